@@ -12,8 +12,8 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy.special import expit, log_expit, logit
 
+from engine.equilibrium.chains import feed_chains
 from engine.models.base import EquationOfState, Model, Moments
-from engine.parameters.distributions import as_distribution
 
 Array = NDArray[Any]
 Fractions = tuple[Array, Array]
@@ -21,6 +21,7 @@ Fractions = tuple[Array, Array]
 _HALF = np.concatenate([np.arange(0.06, 3, 0.12), np.arange(3.1, 9, 0.25), [9.3, 10, 11, 12, 13.3, 16, 20, 30]])
 TRIALS = np.concatenate([-_HALF[::-1], _HALF])
 _WIDTH = 128
+_GAS_Y = -6.0
 _functions: dict[Hashable, Any] = {}
 
 
@@ -72,9 +73,16 @@ class Polymer:
     def enriched(self, L: Array, t: Array) -> tuple[Any, ...]:
         if len(self.M) == 1:
             return self.n, self.q, 0.0
-        s = np.interp(L, *self._table)
-        reached, Mw = self._tilted(s, t)[:2]
-        return self._tilted(s + np.clip(L - reached, -0.1, 0.1) / Mw, t)[2:]
+        s, going = np.interp(L, *self._table), np.arange(len(L))
+        # The table is too coarse at the knee where the longest chains take over. L is convex in s, so Newton's
+        # method closes in once it is above the root.
+        for _ in range(30):
+            reached, Mw = self._tilted(s[going], t[going])[:2]
+            miss = L[going] - reached
+            s[going] += np.minimum(miss, 0.1) / Mw
+            if not len(going := going[np.abs(miss) > 1e-3 * (1 + np.abs(reached))]):
+                break
+        return self._tilted(s, t)[2:]
 
 
 class State(NamedTuple):
@@ -96,9 +104,7 @@ class BruteForce:
 
     def __init__(self, model: Model, fractions: list[Fractions] | None = None, vapour: bool = False) -> None:
         self.model, self.vapour = model, vapour and model.compressible
-        fractions = fractions or [
-            as_distribution(c.M or 0.0).nodes(model.shortest_chain if c.polymer else 0.0) for c in model.components
-        ]
+        fractions = fractions or [(each.M, each.ln_w) for each in (feed_chains(model, 0), feed_chains(model, 1))]
         self.polymers = [Polymer(*each) for each in fractions]
         self.uniform = all(len(polymer.M) == 1 for polymer in self.polymers)
         # What rounding can do to a distance, in mol/g.
@@ -190,16 +196,22 @@ class BruteForce:
 
     def distances(self, feed: State, trial: State, precision: float, may_evaporate: Any = False) -> Array:
         """The same, with each trial's distributions improved by successive substitution to a relative precision."""
-        lowest = self.fixed_distances(feed, trial)
+        return self._improved(feed, trial, self.fixed_distances(feed, trial), precision, may_evaporate)
+
+    def substituted(self, feed: State, trial: State) -> tuple[State, list[Any]]:
+        """The trials with the distributions that their present potentials ask for, and those distributions."""
+        change, averages = trial.slopes - feed.slopes, []
+        for index, polymer in enumerate(self.polymers):
+            sign = 2 * index - 1
+            L = log_expit(sign * trial.z) - log_expit(sign * feed.z) + change[3 * index + 1]
+            averages.append(polymer.enriched(L, -change[3 * index + 2]))
+        return self.states(trial.z, trial.T, trial.p, trial.y, [each[:2] for each in averages]), averages
+
+    def _improved(self, feed: State, trial: State, lowest: Array, precision: float, may_evaporate: Any) -> Array:
         may_evaporate = np.broadcast_to(self.vapour | may_evaporate, lowest.shape)
         going, before = np.arange(len(lowest)), lowest.copy()
         for _ in range(0 if self.uniform else 40):
-            change, averages = trial.slopes - feed.slopes, []
-            for index, polymer in enumerate(self.polymers):
-                sign = 2 * index - 1
-                L = log_expit(sign * trial.z) - log_expit(sign * feed.z) + change[3 * index + 1]
-                averages.append(polymer.enriched(L, -change[3 * index + 2]))
-            y, trial = trial.y, self.states(trial.z, trial.T, trial.p, trial.y, [each[:2] for each in averages])
+            y, (trial, averages) = trial.y, self.substituted(feed, trial)
             # A liquid that gathers very short chains can lose its root and fall to a vapour's.
             height = np.where(may_evaporate[going] | (trial.y > y - 0.6), self._height(feed, trial, averages), before)
             lowest[going] = np.minimum(lowest[going], height)
@@ -234,6 +246,12 @@ class BruteForce:
             np.minimum.at(lowest, which, height.min(axis=1))
             centre, reach = near[np.arange(len(near)), height.argmin(axis=1)], reach / 3.5
         return lowest
+
+    def deepest_gas(self, z: float, T: float, p: float) -> float:
+        """The lowest distance of trials that start as a gas of the shortest chains, which no liquid leads to."""
+        feed = self.states(np.full(len(TRIALS), z), T, p)
+        gas = self.states(TRIALS, T, p, _GAS_Y, [(1 / each.M[0], each.M[0] ** -2.0) for each in self.polymers])
+        return float(self._improved(feed, gas, np.full(len(TRIALS), 1.0), 1e-3, True).min())
 
     def unstable_without_fractionation(self, T: Array, p: Array) -> Array:
         """For each state and each of `TRIALS` as the feed. Enough for instability, and all there is if uniform."""

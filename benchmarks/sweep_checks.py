@@ -7,6 +7,7 @@ import pandas as pd
 from scipy.special import expit, logit, logsumexp
 
 from benchmarks.brute_force import TRIALS, Array, BruteForce
+from benchmarks.second_look import proves_unstable
 from benchmarks.sweep_systems import Random, SweptSystem
 from engine import cloud_points, cloud_pressures, coexistence_curves, saturation, spinodal, split, tie_lines
 from engine.equilibrium.binary.diagram import PhaseDiagram
@@ -105,6 +106,8 @@ def check_diagram(picture: Picture, brute: BruteForce, rng: Random) -> tuple[lis
     # Between these two depths rounding may be the cause, or may not.
     unstable, stable = depth < -1, depth > -0.003
     wrong = np.flatnonzero(np.where(shaded, stable, unstable) & ~picture.near_a_curve(z, share))
+    T, p = picture.conditions(share)
+    wrong = np.array([i for i in wrong if not (shaded[i] and proves_unstable(brute, z[i], T[i], p[i]))])
     return [
         f"diagram: {len(wrong)} feeds, such as z = {z[i]:.4f} at {share[i]:.5f} of the range, which is "
         + ("unstable but not shaded" if unstable[i] else "stable but shaded")
@@ -191,7 +194,11 @@ def check_cloud_pressures(brute: BruteForce, z: float, T: tuple[float, float]) -
         return []
     around = T_cloud[:, None] + 0.1 * np.array([1, -1, 0, 0]), p_cloud[:, None] * np.array([1, 1, 1.003, 0.997])
     depth = brute.deepest(np.full(around[0].shape, z), *around).reshape(-1, 4) / brute.noise
-    if not ((depth < -0.003).any(axis=1) & (depth > -1).any(axis=1)).all():
+    unstable = [
+        (own < -0.003).any() or any(proves_unstable(brute, z, *state) for state in zip(*states, strict=True))
+        for own, *states in zip(depth, *around, strict=True)
+    ]
+    if not (all(unstable) and (depth > -1).any(axis=1).all()):
         return [f"cloud pressures: those of z = {z!r} are not all on the boundary"]
     return []
 

@@ -5,19 +5,22 @@ exp(s M + t/M), and L = ln Σ w exp(s M + t/M) says how much the tilt enriches t
 Solvers take L as the unknown, since s runs into a pole for a Schulz-Flory feed.
 """
 
+import math
 from functools import cached_property, lru_cache
 from typing import NamedTuple
 
 import numpy as np
 from scipy.interpolate import CubicHermiteSpline
 
+from ..models.base import Model
 from ..numerics.autodiff import Array
-from ..parameters.distributions import as_distribution
+from ..parameters.distributions import Distribution, as_distribution, without_fragments
 from ..parameters.substances import MolarMass
 
 # Even in ln|L| down to a small scale: the long tail of a broad distribution takes over at a small enrichment.
 _L_SCALE, _L_STEP, _L_COUNT = 0.03, 0.07, 160
 _TABULATED_L = _L_SCALE * np.sinh(_L_STEP * np.arange(-_L_COUNT, _L_COUNT + 1))
+_ROOM_T = 300.0
 
 
 class Tilted(NamedTuple):
@@ -104,7 +107,22 @@ class ChainFractions:
 
 
 @lru_cache(maxsize=64)
-def chains_of(M: MolarMass, shortest: float) -> ChainFractions:
+def chains_of(M: MolarMass, shortest: float, segment: float = 0.0) -> ChainFractions:
     if M is None:
         return ChainFractions(np.array([np.inf]), np.zeros(1))
-    return ChainFractions(*as_distribution(M).nodes(shortest))
+    return ChainFractions(*without_fragments(*as_distribution(M).nodes(shortest), segment))
+
+
+def lightest_chain(model: Model, index: int) -> float:
+    """The molar mass at which a distribution's fragments are gathered: one segment, or 0 where they do no harm.
+
+    An equation of state forms false phases of them. Whole grams keep the fractions as they are while a fit moves.
+    """
+    if not model.compressible or model.shortest_chain or not isinstance(model.components[index].M, Distribution):
+        return 0.0
+    return math.ceil(1 / float(model.segments_per_gram(model.values, _ROOM_T)[index]))
+
+
+def feed_chains(model: Model, index: int) -> ChainFractions:
+    component = model.components[index]
+    return chains_of(component.M, model.shortest_chain if component.polymer else 0.0, lightest_chain(model, index))

@@ -31,7 +31,7 @@ from ..numerics.autodiff import (
     symbols,
 )
 from ..numerics.deadline import check_time
-from .chains import ChainFractions, chains_of
+from .chains import ChainFractions, feed_chains, lightest_chain
 
 # |z| at which the minor component's weight fraction is exactly zero.
 PURE = 800.0
@@ -99,8 +99,7 @@ def require_model(model: Any) -> Model:
 class CompiledModel:
     def __init__(self, model: Model, chains: tuple[ChainFractions, ChainFractions] | None = None) -> None:
         self.model = require_model(model)
-        first, second = (chains_of(c.M, model.shortest_chain if c.polymer else 0.0) for c in model.components)
-        self.chains = first, second = chains or (first, second)
+        self.chains = first, second = chains or (feed_chains(model, 0), feed_chains(model, 1))
         self.constants = np.array([*model.values.values(), first.n, second.n, first.q, second.q])
         self.uniform = first.uniform and second.uniform
         self._structure = model.structure
@@ -134,17 +133,16 @@ class CompiledModel:
                     f"Molar mass M of {component.name} is needed here: infinite chains have no lean phase."
                 )
 
-    def fragment_notes(self, T: float) -> list[str]:
-        """A broad distribution of short chains runs on below one segment, where an equation of state means nothing."""
+    def fragment_notes(self) -> list[str]:
+        """A broad distribution of short chains holds molecules so small that they are no polymer."""
         notes = []
-        for component, chains, segments in zip(
-            self.model.components, self.chains, self.segments_per_gram(T), strict=True
-        ):
-            share = np.exp(chains.ln_w) @ (chains.M * segments < 1)
-            if self.model.compressible and not chains.uniform and share > _MOST_FRAGMENTS:
+        for index, (component, chains) in enumerate(zip(self.model.components, self.chains, strict=True)):
+            lightest = lightest_chain(self.model, index)
+            share = np.exp(chains.ln_w) @ (lightest >= chains.M)
+            if not chains.uniform and share > _MOST_FRAGMENTS:
                 notes.append(
-                    f"{100 * share:.2g} % of the mass of {component.name} is in chains shorter than one segment "
-                    f"({1 / segments:.0f} g/mol), which can form false phases. Use a narrower distribution."
+                    f"{100 * share:.2g} % of the mass of {component.name} is in chains of about one segment "
+                    f"({lightest:g} g/mol), which can boil off. If your sample has none, use a narrower distribution."
                 )
         return notes
 

@@ -212,5 +212,21 @@ def _thinned(M: Array, w: Array) -> tuple[Array, Array]:
     return nodes[order], mass[order]
 
 
+def without_fragments(M: Array, ln_w: Array, segment: float) -> tuple[Array, Array]:
+    """The shortest chains gathered into one fraction of `segment` g/mol, which keeps their mass and their number."""
+    moles = np.exp(ln_w) / M
+    shortfall = np.cumsum(moles * (segment - M))
+    if M[0] >= segment or shortfall[-1] >= 0:
+        return M, ln_w
+    if shortfall.max() < 1e-200:
+        return M[segment <= M], ln_w[segment <= M]
+    # Fraction `last` gives just enough of its chains to bring the mean up to one segment.
+    last = int(np.argmax(shortfall < 0))
+    left = -shortfall[last] / (M[last] - segment)
+    gathered = moles[:last].sum() + shortfall[last - 1] / (M[last] - segment)
+    weights = np.log([gathered * segment, left * M[last]])
+    return _normalised(np.append(segment, M[last:]), np.append(weights, ln_w[last + 1 :]))
+
+
 def as_distribution(M: "Distribution | float") -> Distribution:
     return M if isinstance(M, Distribution) else Fractions([M], [1.0])

@@ -2,8 +2,8 @@ import numpy as np
 import pytest
 
 from engine import Fractions, InputError, LogNormal, MixedSamples, SchulzFlory, cloud_points
-from engine.equilibrium.chains import chains_of
-from tests.equilibrium.systems import pentane
+from engine.equilibrium.chains import chains_of, feed_chains
+from tests.equilibrium.systems import flory_huggins, pentane
 
 
 def averages(distribution):
@@ -18,6 +18,26 @@ def test_the_fractions_have_the_averages_of_their_distribution(Mn, dispersity):
     expected = Mn, Mn * dispersity, Mn * (2 * dispersity - 1)
     assert averages(SchulzFlory(Mn, dispersity)) == pytest.approx(expected, rel=1e-7)
     assert averages(LogNormal(Mn, dispersity, 12)) == pytest.approx(Mn * dispersity ** np.arange(3.0), rel=1e-7)
+
+
+@pytest.mark.parametrize("M", [SchulzFlory(300, 10), SchulzFlory(5e4, 2), LogNormal(400, 5, 12)], ids=str)
+def test_an_equation_of_state_has_no_chain_under_one_segment_and_the_same_averages(M):
+    model = pentane(M)
+    chains = feed_chains(model, 1)
+    assert chains.M[0] == pytest.approx(1 / model.segments_per_gram(model.values, 300)[1], abs=1)
+    assert (np.diff(chains.M) > 0).all()
+    assert 1 / chains.n == pytest.approx(M.Mn, rel=1e-7)
+    assert 0 < M.Mw - chains.Mw < chains.M[0]
+    assert pytest.approx(M.nodes()[0]) == feed_chains(flory_huggins(M), 1).M
+
+
+def test_gathering_the_fragments_hardly_moves_a_cloud_point(monkeypatch):
+    model = pentane(SchulzFlory(2000, 10))
+    (gathered,) = cloud_points(model, 0.2, 5e6, (350, 460))
+    monkeypatch.setattr("engine.equilibrium.chains.lightest_chain", lambda model, index: 0.0)
+    (whole,) = cloud_points(model, 0.2, 5e6, (350, 460))
+    assert whole.shadow.fractions()["M_g_mol"].min() < 1
+    assert pytest.approx(whole.T, abs=0.01) == gathered.T
 
 
 def test_mixed_samples():

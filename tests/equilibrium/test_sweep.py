@@ -4,12 +4,14 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
+from scipy.special import logit
 
 from benchmarks.brute_force import BruteForce
+from benchmarks.second_look import NEAR, nearby_heights, proves_unstable
 from benchmarks.sweep import examine
 from benchmarks.sweep_checks import Picture, check_cloud_points, check_diagram
 from benchmarks.sweep_systems import SweptSystem, random_system
-from engine import ConvergenceError, SchulzFlory, phase_diagram, split
+from engine import SchulzFlory, critical_points, phase_diagram
 from engine.equilibrium.binary.spinodal import SpinodalMap
 from engine.equilibrium.binary.tracing import scanned
 from engine.models import Model
@@ -22,6 +24,7 @@ def test_a_random_system(seed):
 
 
 HARD_SYSTEMS = {
+    2996: "a broad distribution whose tail runs below one segment",
     3410: "a shallow second phase that fractionation all but hides",
     3885: "a cloud curve that meets a dense vapour just under the solvent's critical point",
     10062: "a split so flat that the damped steps seem to stall",
@@ -30,6 +33,15 @@ HARD_SYSTEMS = {
     12630: "a cloud curve that bends away within one step",
     12720: "a closed spinodal that is lost in one direction",
     15244: "a gap so lopsided that rounding merges points of its grid",
+    15630: "a close-up of chains so long that G no longer resolves the split",
+    17437: "a cloud curve that runs on as the bubble curve of the shortest chains",
+    30015: "a swallowtail cut by the end of the range",
+    30178: "two critical points so close that the curve between them is the spinodal",
+    30252: "a shadow drawn from the cut of a log-normal distribution",
+    30823: "a cloud pressure that fragments of a segment would upset",
+    31094: "a melt in which they would form a false phase",
+    70184: "a second phase in a well narrower than the scan's steps",
+    70434: "a double bend that one long step leaps over",
     710014: "a solution of very short chains far below its vapour pressure",
     710028: "a critical point on a path that hardly changes the mixture",
 }
@@ -46,11 +58,9 @@ def test_a_spinodal_runs_on_to_a_melt_that_is_unstable_by_itself():
     assert max(points[:, 0].max() for points in branches) == 24
 
 
-def test_chains_shorter_than_a_segment_are_named_where_they_upset_the_model():
+def test_chains_of_one_segment_are_named_where_there_are_many():
     system = random_system(2996)
-    with pytest.raises(ConvergenceError, match="PCHMA is in chains shorter than one segment"):
-        split(system.model, 0.8924, system.T, 15.68e6)
-    assert "shorter than one segment" in phase_diagram(system.model, system.p, system.T).notes[-1]
+    assert "PCHMA is in chains of about one segment" in phase_diagram(system.model, system.p, system.T).notes[-1]
 
 
 def test_a_seed_keeps_its_system(monkeypatch):
@@ -79,3 +89,20 @@ def test_the_scan_notices_a_missed_region(dispersity):
     picture = Picture(system, replace(whole, table=whole.table[:0], regions=whole.regions[:0]))
     (fault,), _ = check_diagram(picture, BruteForce(system.model), np.random.default_rng(0))
     assert "unstable but not shaded" in fault
+
+
+@pytest.mark.parametrize("M", [2e4, SchulzFlory(2e4, 2)], ids=str)
+def test_the_integrated_heights_are_the_scans_own(M):
+    brute = BruteForce(pentane(M))
+    height, _ = nearby_heights(brute, -2.0, 420.0, 5e6)
+    trials = brute.states(-2.0 + NEAR, 420.0, 5e6)
+    plain = brute.distances(brute.states(np.full(len(NEAR), -2.0), 420.0, 5e6), trials, 1e-9)
+    assert height == pytest.approx(plain, rel=1e-5, abs=0.01 * brute.noise)
+
+
+@pytest.mark.parametrize("M", [1e7, SchulzFlory(2e4, 2)], ids=str)
+def test_a_second_look_proves_only_the_unstable_side_of_a_critical_point(M):
+    model = pentane(M)
+    (point,) = critical_points(model, 5e6, (350, 460))
+    verdicts = [proves_unstable(BruteForce(model), logit(point.w), point.T + shift, 5e6) for shift in (-0.01, 0.01)]
+    assert (point.kind, verdicts) == ("LCST", [False, True])

@@ -192,7 +192,7 @@ def phase_diagram(model: Model, p: Any, T: Any) -> PhaseDiagram:
         axis=path.axis,
         range=(path.low, path.high),
         boiling=_boiling(equations.mixture, path),
-        notes=(*_hint(kind, spinodals), *path.notes, *equations.mixture.fragment_notes(path.at(0.0)[0])),
+        notes=(*_hint(kind, spinodals), *path.notes, *equations.mixture.fragment_notes()),
     )
 
 

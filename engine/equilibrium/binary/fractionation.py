@@ -195,7 +195,7 @@ class Fractionator:
             state, error, damping = self._pruned(trial), trial_error, damping / 6
         if error < _ROUNDING_ERROR:
             return state
-        advice = " ".join(self.mixture.fragment_notes(self.T)) or "Try a slightly different temperature."
+        advice = " ".join(self.mixture.fragment_notes()) or "Try a slightly different temperature."
         raise ConvergenceError(f"The phase split at {self.T:g} K did not converge. {advice}")
 
     def _pruned(self, state: Fractionation) -> Fractionation:
@@ -216,7 +216,12 @@ class Fractionator:
         equations = Coexistence(self.mixture_of(state.ln_mass, host), self.equations.path, self.equations.root)
         lowest = tangent_plane_minima(Scan(equations, 1), feeds(equations, state.z[[host]], np.zeros(1)), True)
         u = lowest.u
-        if not lowest.distance[0] < -10 * equations.noise or np.abs(state.z - u[0, Z_SHADOW]).min() < 1e-3:
+        if not lowest.distance[0] < -10 * equations.noise:
+            return None
+        # A phase that was followed from step to step may have stayed a liquid where it would rather be a gas.
+        if equations.root == "stable" and (afresh := self.evaluate(state.theta)).gibbs < state.gibbs - equations.noise:
+            return afresh
+        if np.abs(state.z - u[0, Z_SHADOW]).min() < 1e-3:
             return None
         theta = state.theta[host].copy()
         for index in equations.spread:

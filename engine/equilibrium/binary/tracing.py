@@ -166,5 +166,5 @@ def trace_range(model: Model, T: Any, p: Any, with_boundary: bool = True) -> Tra
                 raise
             except (ConvergenceError, NoSuchState):
                 continue
-        notes = scan.equations.mixture.fragment_notes(scan.equations.path.at(0.0)[0])
+        notes = scan.equations.mixture.fragment_notes()
         raise ConvergenceError(" ".join([str(error), *notes])) from None
