@@ -17,7 +17,9 @@ Z, TAU = 0, 1
 # The length of the whole path, in the units in which one unit of z counts as one.
 PATH_LENGTH = 8.0
 _MOST_STEPS, _MOST_BRIDGES = 600, 4
-_LONGEST_STEP = 1.2
+_LONGEST_STEP, _CAREFUL_STEP = 1.2, 0.2
+# In steps of a smoothly drawn curve.
+_WIDEST_GAP = 2.5
 _SHORTEST_STEP = 1e-6
 _SAME_CURVE = 0.01
 
@@ -48,6 +50,13 @@ def _weights(curve: Curve, u: Array) -> Array:
 
 def _norm(vector: Array) -> float:
     return math.sqrt(vector @ vector)
+
+
+def _parts_needed(curve: Curve, points: Array) -> Array:
+    """Into how many parts each step must be cut to draw smoothly, on a linear axis or a logarithmic one."""
+    chord = np.linalg.norm(np.diff(position(curve, points), axis=0), axis=1)
+    sideways = np.abs(np.diff(expit(points[:, curve.logit_columns]), axis=0)).max(axis=1)
+    return np.maximum.reduce([chord / 0.35, sideways / 0.015, np.abs(np.diff(points[:, TAU])) / 0.015])
 
 
 @dataclass
@@ -110,6 +119,19 @@ class Tracer:
     def _march(
         self, u: Array, jacobian: Array, along: Array, step: float, origin: Array | None = None
     ) -> tuple[Array, End]:
+        """A long step can leap over a double bend, which then cannot be filled in: short steps go round it."""
+        points, end = self._stepped(u, jacobian, along, step, origin, _LONGEST_STEP)
+        # Next to a singular point it is rounding that leaves the gaps.
+        regular = points[origin is not None : len(points) - (end == "target")]
+        if (_parts_needed(self.curve, regular) > _WIDEST_GAP).any():
+            again, other_end = self._stepped(u, jacobian, along, step, origin, _CAREFUL_STEP)
+            if other_end != "lost":
+                return again, other_end
+        return points, end
+
+    def _stepped(
+        self, u: Array, jacobian: Array, along: Array, step: float, origin: Array | None, longest: float
+    ) -> tuple[Array, End]:
         tangent, handedness = self._tangent(u, jacobian, along)
         points, tangents, bend, doubts = [u], [tangent], np.zeros(len(u)), 0
         end: End = "lost"
@@ -152,7 +174,7 @@ class Tracer:
             if edge is not None or doubts >= 2:
                 end = "stopped" if edge is None else "edge"
                 break
-            step = min(_LONGEST_STEP, length * min(2.0, max(0.6, 0.3 / (turn + 1e-9))))
+            step = min(longest, length * min(2.0, max(0.6, 0.3 / (turn + 1e-9))))
         if end == "lost" and (target := self._target_in_the_noise(points[0], u)) is not None:
             chord = (target - u) / _norm(position(self.curve, target) - position(self.curve, u))
             points, tangents, end = [*points, target], [*tangents[:-1], chord, chord], "target"
@@ -214,9 +236,7 @@ class Tracer:
         curve = self.curve
         chord = np.linalg.norm(np.diff(position(curve, points), axis=0), axis=1)
         turn = np.linalg.norm(np.diff(tangents * _weights(curve, points), axis=0), axis=1)
-        sideways = np.abs(np.diff(expit(points[:, curve.logit_columns]), axis=0)).max(axis=1)
-        need = np.maximum.reduce([chord / 0.35, turn / 0.08, sideways / 0.015, np.abs(np.diff(points[:, TAU])) / 0.015])
-        parts = np.clip(np.ceil(need), 1, 20).astype(int)
+        parts = np.clip(np.ceil(np.maximum(_parts_needed(curve, points), turn / 0.08)), 1, 20).astype(int)
         index = np.repeat(np.arange(len(parts)), parts)
         s = ((np.arange(len(index)) - np.repeat(np.cumsum(parts) - parts, parts)) / parts[index])[:, None]
         left, right = points[index], points[index + 1]

@@ -1,6 +1,7 @@
 """The stable boundary of the two-phase region: every cloud curve in a scanned window, cut where it turns metastable."""
 
 import math
+from itertools import pairwise
 
 import numpy as np
 from scipy.optimize import brentq
@@ -17,6 +18,8 @@ from ...numerics.continuation import (
     density_runs_away,
     dips,
     distance_to_polyline,
+    midpoints,
+    position,
 )
 from .cloud import cloud_between, judge
 from .coexistence import DISTANCE, Y_SHADOW, Z_SHADOW, Y, swapped
@@ -25,7 +28,7 @@ from .paths import LiquidEnds
 from .regions import BrokenBoundary
 from .scan import GRID
 from .spinodal import SpinodalMap
-from .stability import TrialPhases, tangent_distance, tangent_plane_minima
+from .stability import TrialPhases, feeds, tangent_distance, tangent_plane_minima
 from .ties import miscibility_gaps
 
 # A polydisperse feed's cloud curve is followed down to about one part per million of either component.
@@ -33,6 +36,7 @@ FEED_LIMIT = 14.0
 # The share of the path, at either end, that is given up where the boundary breaks off.
 NEAR_AN_END = 0.2
 _MOST_BRANCHES, _MOST_DEAD_ENDS = 40, 8
+_TWINS = 0.5
 
 
 class Boundary:
@@ -55,10 +59,10 @@ class Boundary:
         self._shadow_columns = [Z_SHADOW, DISTANCE, *equations.inner]
         self._minimum_sign = 0.0
 
-        for critical in criticals:
-            if critical.status == "stable" and (self.uniform or abs(critical.u[Z]) < FEED_LIMIT):
-                for side in (1,) if self.uniform else (1, -1):
-                    self._leave_critical(critical.u, side)
+        stable = [u for u, status in criticals if status == "stable" and (self.uniform or abs(u[Z]) < FEED_LIMIT)]
+        for critical in stable:
+            for side in (1,) if self.uniform else (1, -1):
+                self._leave_critical(critical, side)
         tau = np.unique(np.concatenate([self.scan.tau, spinodals.close_calls]))
         if self.uniform:
             self._seeds += list(miscibility_gaps(self.scan, tau))
@@ -66,6 +70,8 @@ class Boundary:
             self.pieces += [swapped(piece) for piece in self.pieces]
         else:
             self._follow_seeds()
+            for first, second in pairwise(stable):
+                self._join_twins(first, second)
             self._sweep(np.unique(np.concatenate([tau, self._softest_slices()])))
 
     @property
@@ -111,6 +117,15 @@ class Boundary:
         if (seed := cloud_point_beside(self.equations, critical, side)) is not None:
             self._start_at(seed)
             self._keep_stable_parts(self._tracer.away_from(critical, seed))
+
+    def _join_twins(self, first: Array, second: Array) -> None:
+        """Between two close critical points the shadow hardly leaves the feed, so the cloud curve is the spinodal."""
+        ends = np.array([end for piece in self.pieces for end in piece[[0, -1]]]).reshape(-1, len(first))
+        apart = np.linalg.norm(position(self.equations, first) - position(self.equations, second))
+        if apart < _TWINS and all((ends == critical).all(axis=1).sum() < 2 for critical in (first, second)):
+            middle, found = midpoints(self.spinodals.system, first[None, [Z, TAU, Y]], second[None, [Z, TAU, Y]])
+            if found[0]:
+                self.pieces.append(np.array([first, *feeds(self.equations, middle[:, Z], middle[:, TAU]), second]))
 
     def _follow_seeds(self) -> None:
         while self._seeds:

@@ -132,7 +132,13 @@ def joined(equations: Coexistence, pieces: list[Array], limit: float) -> list[Ar
         if _exits(piece, limit) or not _lies_along(_plane(piece), [_plane(c) for c in curves], _LARGEST_SEAM):
             start = piece if _edge_position(piece[-1], limit) is None else piece[::-1]
             curves.append(_two_phases_on_the_left(equations, _completed(equations, start, loose, limit)))
-    return curves
+    return [curve for curve in curves if not _is_stub(curve, curves)]
+
+
+def _is_stub(curve: Array, curves: list[Array]) -> bool:
+    """The tip of a swallowtail that the window's edge cuts off, beside the curve that it belongs to."""
+    longer = [_plane(other) for other in curves if _length(other) > _LARGEST_SEAM]
+    return _length(curve) < _LARGEST_SEAM and _lies_along(_plane(curve), longer, _SAME_PIECE)
 
 
 @dataclass
