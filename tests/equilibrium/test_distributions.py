@@ -27,8 +27,9 @@ def test_an_equation_of_state_has_no_chain_under_one_segment_and_the_same_averag
     assert chains.M[0] == pytest.approx(1 / model.segments_per_gram(model.values, 300)[1], abs=1)
     assert (np.diff(chains.M) > 0).all()
     assert 1 / chains.n == pytest.approx(M.Mn, rel=1e-7)
-    assert 0 < M.Mw - chains.Mw < chains.M[0]
-    assert pytest.approx(M.nodes()[0]) == feed_chains(flory_huggins(M), 1).M
+    ungathered = feed_chains(flory_huggins(M), 1)
+    assert pytest.approx(M.nodes()[0]) == ungathered.M
+    assert 0 < ungathered.Mw - chains.Mw < chains.M[0]
 
 
 def test_gathering_the_fragments_hardly_moves_a_cloud_point(monkeypatch):

@@ -21,6 +21,7 @@ from ...numerics.continuation import (
     midpoints,
     position,
 )
+from .boiling import require_liquids
 from .cloud import cloud_between, judge
 from .coexistence import DISTANCE, Y_SHADOW, Z_SHADOW, Y, swapped
 from .critical import Critical, cloud_point_beside
@@ -73,6 +74,7 @@ class Boundary:
             for first, second in pairwise(stable):
                 self._join_twins(first, second)
             self._sweep(np.unique(np.concatenate([tau, self._softest_slices()])))
+            self._require_liquids()
 
     @property
     def triples(self) -> list[Array]:
@@ -164,7 +166,14 @@ class Boundary:
         dead = np.array([points[0] for points in self._branches if len(points) == 1])
         for distance in (dead[:, TAU], 1 - dead[:, TAU]) if len(dead) >= _MOST_DEAD_ENDS else ():
             if distance.max() < NEAR_AN_END:
+                self._require_liquids()
                 raise BrokenBoundary(self.equations, dead[distance.argmax()])
+
+    def _require_liquids(self) -> None:
+        """Short chains can boil off although no mixture with the feed's distribution would."""
+        if self.equations.mixture.model.compressible and not self.uniform:
+            dead = [points[0] for points in self._branches if len(points) == 1]
+            require_liquids(self.spinodals, self.pieces, dead)
 
     def _with_near_misses(self, points: Array, closely: bool) -> tuple[Array, Array]:
         """Points and the distances of third phases, with more wherever one almost touches the plane in between."""

@@ -14,7 +14,7 @@ _LARGEST_SEAM = 0.05
 _SAME_PIECE = 0.015
 
 
-def _plane(rows: Array) -> Array:
+def plane(rows: Array) -> Array:
     return np.stack([compress(rows[..., Z]), PATH_LENGTH * rows[..., TAU]], axis=-1)
 
 
@@ -46,7 +46,7 @@ def _edge_position(row: Array, limit: float) -> float | None:
 
 
 def _length(piece: Array) -> float:
-    return float(np.linalg.norm(np.diff(_plane(piece), axis=0), axis=1).sum())
+    return float(np.linalg.norm(np.diff(plane(piece), axis=0), axis=1).sum())
 
 
 def _lies_along(points: Array, lines: list[Array], reach: float) -> bool:
@@ -63,9 +63,9 @@ def _without_repeats(equations: Coexistence, pieces: list[Array], limit: float) 
     kept: list[Array] = []
     for piece in sorted(pieces, key=_length, reverse=True):
         sample = position(equations, np.concatenate([piece[:: 1 + len(piece) // 8], piece[-1:]]))
-        exits = [_plane(end[None]) for other in kept for end in _exits(other, limit)]
+        exits = [plane(end[None]) for other in kept for end in _exits(other, limit)]
         repeated = _lies_along(sample, [position(equations, other) for other in kept], _SAME_PIECE) and all(
-            _lies_along(_plane(end[None]), exits, _LARGEST_SEAM) for end in _exits(piece, limit)
+            _lies_along(plane(end[None]), exits, _LARGEST_SEAM) for end in _exits(piece, limit)
         )
         same_exit = _length(piece) > 0.2 and any(
             np.allclose(end, other, 1e-4, 1e-4)
@@ -80,16 +80,16 @@ def _without_repeats(equations: Coexistence, pieces: list[Array], limit: float) 
 
 def _continuation(curve: Array, pieces: list[Array]) -> tuple[int, Array] | None:
     """Which piece carries on from the curve's end, and its rows that do: pieces can overlap."""
-    end = _plane(curve[-1:])
-    seams = np.array([np.linalg.norm(_plane(piece[[0, -1]]) - end, axis=1) for piece in pieces]).reshape(-1, 2)
+    end = plane(curve[-1:])
+    seams = np.array([np.linalg.norm(plane(piece[[0, -1]]) - end, axis=1) for piece in pieces]).reshape(-1, 2)
     if seams.min(initial=np.inf) < _LARGEST_SEAM:
         index, backwards = divmod(int(np.argmin(seams)), 2)
         return index, pieces[index][:: -1 if backwards else 1]
     for index, piece in enumerate(pieces):
-        if _lies_along(end, [line := _plane(piece)], _LARGEST_SEAM):
+        if _lies_along(end, [line := plane(piece)], _LARGEST_SEAM):
             step = int(np.argmin([distance_to_polyline(end, line[k : k + 2])[0] for k in range(len(line) - 1)]))
             parts = piece[step + 1 :], piece[step::-1]
-            return index, max(parts, key=lambda part: distance_to_polyline(_plane(part), _plane(curve)).max())
+            return index, max(parts, key=lambda part: distance_to_polyline(plane(part), plane(curve)).max())
     return None
 
 
@@ -129,7 +129,7 @@ def joined(equations: Coexistence, pieces: list[Array], limit: float) -> list[Ar
     curves: list[Array] = []
     while loose:
         piece = loose.pop(0)
-        if _exits(piece, limit) or not _lies_along(_plane(piece), [_plane(c) for c in curves], _LARGEST_SEAM):
+        if _exits(piece, limit) or not _lies_along(plane(piece), [plane(c) for c in curves], _LARGEST_SEAM):
             start = piece if _edge_position(piece[-1], limit) is None else piece[::-1]
             curves.append(_two_phases_on_the_left(equations, _completed(equations, start, loose, limit)))
     return [curve for curve in curves if not _is_stub(curve, curves)]
@@ -137,8 +137,8 @@ def joined(equations: Coexistence, pieces: list[Array], limit: float) -> list[Ar
 
 def _is_stub(curve: Array, curves: list[Array]) -> bool:
     """The tip of a swallowtail that the window's edge cuts off, beside the curve that it belongs to."""
-    longer = [_plane(other) for other in curves if _length(other) > _LARGEST_SEAM]
-    return _length(curve) < _LARGEST_SEAM and _lies_along(_plane(curve), longer, _SAME_PIECE)
+    longer = [plane(other) for other in curves if _length(other) > _LARGEST_SEAM]
+    return _length(curve) < _LARGEST_SEAM and _lies_along(plane(curve), longer, _SAME_PIECE)
 
 
 @dataclass
@@ -149,8 +149,8 @@ class Region:
     holes: list[Array] = field(default_factory=list)
 
     def borders(self, z: float, tau: float) -> bool:
-        point = _plane(np.array([[z, tau]]))
-        return any(distance_to_polyline(point, _plane(line))[0] < 0.02 for line in (self.outline, *self.holes))
+        point = plane(np.array([[z, tau]]))
+        return any(distance_to_polyline(point, plane(line))[0] < 0.02 for line in (self.outline, *self.holes))
 
     def crossings(self, tau: float) -> Array:
         """Rising z at which the outline meets this τ."""
@@ -163,7 +163,7 @@ class Region:
 
 
 def _area(outline: Array) -> float:
-    x, y = _plane(outline).T
+    x, y = plane(outline).T
     return float(x[:-1] @ y[1:] - x[1:] @ y[:-1]) / 2
 
 

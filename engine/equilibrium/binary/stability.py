@@ -1,5 +1,6 @@
 """Global stability: is there any phase below a feed's tangent plane?"""
 
+from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
@@ -7,6 +8,7 @@ from scipy.special import expit, logsumexp
 
 from ...numerics.autodiff import Array
 from ...numerics.continuation import TAU, Z
+from ..chains import ChainFractions
 from ..compiled import CompiledModel, States
 from ..saturation import fluid_critical_point, solvents_of
 from .coexistence import DISTANCE, Y_SHADOW, Z_SHADOW, Coexistence, Y
@@ -18,7 +20,7 @@ _STEPS = np.array([0.015, 0.031, 0.062, 0.11, 0.17, 0.24, 0.32, 0.42, 0.55])
 _NEAR = np.concatenate([-_STEPS[::-1], [0.0], _STEPS])
 SAME_PHASE = 0.01
 # Below this y, a packing fraction of 12 %, a phase is a gas; at this |z| it is a melt.
-_GAS_Y, _MELT_Z = -2.0, 4.0
+GAS_Y, _MELT_Z = -2.0, 4.0
 
 
 class TrialPhases(NamedTuple):
@@ -103,7 +105,7 @@ def tangent_plane_minima(scan: Scan, u: Array, look_near: bool = False) -> Trial
         equations.pairs(feed[row, 0], trial[row, node], u[row, TAU]),
     )
     if equations.root == "stable" and equations.spread:
-        extra = [_vapours(equations, feed[:, 0], trial, u[:, TAU]), *_dews(equations, feed[:, 0], u[:, TAU])]
+        extra = [*_vapours(equations, feed[:, 0], trial, u[:, TAU]), *_dews(equations, feed[:, 0], u[:, TAU])]
         seeds, row = np.concatenate([seeds, *extra]), np.concatenate([row, np.tile(np.arange(len(u)), len(extra))])
     found = _polished(equations, seeds)
     if equations.spread and scan.is_one_state:
@@ -138,20 +140,29 @@ def _overlooked(equations: Coexistence, feed: States, trial: States, height: Arr
     return found[below], rows[below]
 
 
-def _vapours(equations: Coexistence, feed: States, trial: States, tau: Array) -> Array:
+def _vapours(equations: Coexistence, feed: States, trial: States, tau: Array) -> list[Array]:
     """The gas that the shortest chains would form, which no trial with the feed's distribution resembles."""
     mixture, lightest = equations.mixture, trial[np.arange(len(tau)), trial.y.argmin(axis=1)]
-    gas = mixture.states(lightest.z, lightest.T, lightest.p, "vapour")
-    u, change = equations.pairs(feed, gas, tau), gas.E - feed.E
+    # Where the solvent alone has no vapour, it may have one with those chains.
+    first, second = (ChainFractions(chains.M[:1], np.zeros(1)) for chains in mixture.chains)
+    starts = (mixture, lightest.z), (CompiledModel(mixture.model, (first, second)), np.zeros(len(tau)))
+    return [_vapour_from(equations, feed, start, z, tau) for start, z in starts]
+
+
+def _vapour_from(equations: Coexistence, feed: States, start: CompiledModel, z: Array, tau: Array) -> Array:
+    y = start.packing_or_nan(z, feed.T, feed.p, "vapour")
+    gas = start.at_packing(z, np.where(np.isnan(y), feed.y, y), feed.T, feed.p)
+    gas = replace(gas, E=gas.E[:2])
+    u, change = equations.pairs(replace(feed, E=feed.E[:2]), gas, tau), gas.E - feed.E[:2]
     masses, moles = [], []
-    for index, chains in enumerate(mixture.chains):
+    for index, chains in enumerate(equations.mixture.chains):
         tilted, level = chains.ln_w - change[index, 0, :, None] * chains.M, feed.ln_w[index] - change[index, 1]
         masses.append(level + logsumexp(tilted, axis=1))
         moles.append(level + logsumexp(tilted - np.log(chains.M), axis=1))
         if index in equations.spread:
             u[:, equations.tilt_column(index)] = masses[index] - level
     # An ideal gas at one pressure has the same moles in each volume.
-    moles_before = expit(-gas.z) * mixture.chains[0].n + expit(gas.z) * mixture.chains[1].n
+    moles_before = expit(-z) * start.chains[0].n + expit(z) * start.chains[1].n
     u[:, Y_SHADOW] += np.log(moles_before) - np.logaddexp(*moles) + np.logaddexp(*masses)
     u[:, Z_SHADOW] = masses[1] - masses[0]
     return u
@@ -160,7 +171,7 @@ def _vapours(equations: Coexistence, feed: States, trial: States, tau: Array) ->
 def _dews(equations: Coexistence, feed: States, tau: Array) -> list[Array]:
     """The melts that the longest chains would condense to, from a feed light enough to have evaporated whole."""
     mixture, seeds = equations.mixture, []
-    for index in equations.spread if (feed.y < _GAS_Y).any() else []:
+    for index in equations.spread if (feed.y < GAS_Y).any() else []:
         z = np.full(len(tau), _MELT_Z if index else -_MELT_Z)
         seeds.append(equations.pairs(feed, mixture.at_packing(z, mixture.liquid_start, feed.T, feed.p), tau))
         seeds[-1][:, equations.tilt_column(index)] = _MELT_Z - feed.ln_w[index]
@@ -178,7 +189,7 @@ def meets_a_vapour(equations: Coexistence, u: Array) -> bool:
     lightest = min(u[Y_SHADOW], lowest.u[0, Y_SHADOW] if lowest.distance[0] < -equations.noise else np.inf)
     # Just under its critical temperature a solvent's vapour is denser than any other gas.
     criticals = [fluid_critical_point(equations.mixture.model, index) for index in solvents_of(equations.mixture.model)]
-    return bool(lightest < min(u[Y] - 0.5, max([_GAS_Y, *(each.y for each in criticals if each.T > T)])))
+    return bool(lightest < min(u[Y] - 0.5, max([GAS_Y, *(each.y for each in criticals if each.T > T)])))
 
 
 def _polished(equations: Coexistence, seeds: Array) -> Array:
