@@ -37,6 +37,7 @@ MOST_POINTS = 2000
 _COLDEST, _STEPS = 0.3, np.linspace(0, 1, 33) ** 1.5
 # Saturated liquids that differ by more than this in s, on the two sides of one temperature, are two phases.
 _GAP = 0.02
+_NAMES = {"Tm": "Melting point Tm", "heat_of_fusion": "Heat of fusion"}
 
 
 @dataclass(frozen=True)
@@ -56,11 +57,11 @@ def crystal_of(model: Model, Tm: Any, heat_of_fusion: Any, crystal: Side = "seco
     for key in (key for key, value in given.items() if value is None):
         given[key] = getattr(known, key, None)
         if given[key] is None:
-            raise InputError(f"{key} of {name} is not bundled: give Tm in K and heat_of_fusion in J/g of crystal.")
+            raise InputError(f"{_NAMES[key]} of {name} is not bundled: give that of its perfect crystal.")
     return Crystal(
         index,
-        checks.temperature(given["Tm"], "Melting point Tm"),
-        checks.number("heat_of_fusion", given["heat_of_fusion"], 0.1, 5000.0, "J/g"),
+        checks.temperature(given["Tm"], _NAMES["Tm"]),
+        checks.number(_NAMES["heat_of_fusion"], given["heat_of_fusion"], 0.1, 5000.0, "J/g"),
         checks.number("volume_of_fusion", volume, -1e-3, 1e-3, "m³/kg"),
     )
 

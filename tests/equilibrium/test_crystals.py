@@ -182,6 +182,7 @@ def test_outcomes_are_named():
         ({"w": "half"}, "Weight fraction"),
         ({"p": [1e5, 2e5]}, "Pressure"),
         ({"Tm": None}, "Tm of component 2 is not bundled"),
+        ({"heat_of_fusion": None}, "Heat of fusion of component 2 is not bundled"),
         ({"heat_of_fusion": 38_100}, "J/g"),
         ({"crystal": 1}, "first"),
         ({"model": PCSAFT("HDPE")}, "second component"),
