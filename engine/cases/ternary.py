@@ -16,7 +16,7 @@ from .system import Chains, Record
 ADDED, SOLVENT, POLYMER = range(3)
 PAIRS: tuple[Pair, ...] = ((ADDED, SOLVENT), (ADDED, POLYMER), (SOLVENT, POLYMER))
 ASSUMED_DENSITY = 1000.0
-Grade = Literal["measured", "published", "yours", "none"]
+Grade = Literal["measured", "published", "yours", "estimated", "none"]
 
 
 class Member(Spec):

@@ -23,8 +23,8 @@ from .spec import LONGEST_TEXT
 from .system import Record, System
 from .ternary import PAIRS, Interaction, Member, Ternary
 
-# From the best to the weakest.
-GRADES = ("measured", "published", "yours", "none")
+# The rule that estimates a gas's uptake says nothing of a liquid in a solution.
+_USABLE_GRADES = {"cloud": ("measured", "published", "estimated"), "sorption": ("measured", "published")}
 # In K. Further than this from its data a parameter is no basis at all.
 _FARTHEST = 60.0
 _NEARLY_THE_SAME_T = 10.0
@@ -76,10 +76,10 @@ def _binaries(members: Sequence[Member], T: float, p: float, saved: Sequence[Sys
     if not members[1].polymer:
         return
     first, second = (Polymer(member.name, member.M) if member.polymer else member.name for member in members)
-    for purpose in ("cloud", "sorption"):
+    for purpose, grades in _USABLE_GRADES.items():
         with contextlib.suppress(TielineError):
             known = evidence(first, second, purpose)
-            if known.grade in GRADES[:2] and isinstance(model := recommended(first, second, purpose), Model):
+            if known.grade in grades and isinstance(model := recommended(first, second, purpose), Model):
                 notes = known.extrapolation(T, p, members[1].M, temperature=typed, pressure=pascal)
                 found = _found(known.grade, known.basis, notes)
                 yield _Binary(_with_chains(model, members), found, _distance(T, known.T_range))

@@ -7,6 +7,7 @@ from dataclasses import dataclass
 from ..parameters.distributions import Distribution
 from ..parameters.substances import MolarMass
 
+# From the best to the weakest.
 MEASURED, PUBLISHED, YOURS, ESTIMATED, NONE = GRADES = ("measured", "published", "yours", "estimated", "none")
 UNITS = {"cloud": "K", "sorption": "%", "glass": "K", "activity": "%", "melting": "K"}
 

@@ -10,7 +10,7 @@ from scipy.optimize import brentq
 from engine import FloryHuggins, cloud_points
 from engine.constants import R
 from engine.evidence.clouds import BLENDS
-from engine.evidence.record import MEASURED, PUBLISHED
+from engine.evidence.record import ESTIMATED, MEASURED, PUBLISHED
 from engine.evidence.stored_fits import OWN_SET
 from engine.measurements import bundled
 from engine.parameters import library
@@ -135,6 +135,7 @@ def pvme_polystyrene() -> Row:
         B,
         _USUAL_VOLUME,
         ["It is rebuilt from statements in two papers, with no measured point to test it: allow 15 K or more."],
+        grade=ESTIMATED,
         sources="Song 1995 | An and Wolf 1997",
         source=f"{formula(A, B)} per 71.1 cm³/mol, our reconstruction: B gives the greatest heat of mixing, "
         "−0.25 J/cm³, that An and Wolf draw from cloud curves (J. Macromol. Sci. A34, 1629, 1997, abstract), and A "
@@ -202,8 +203,10 @@ def from_abstracts() -> Iterator[Row]:
         B,
         _USUAL_VOLUME,
         ["It rests on one critical temperature, and χ is taken to vary as 1/T."],
+        grade=ESTIMATED,
         sources="Stammer and Wolf 1998",
-        source=f"χ = {B:.3g}/T per 71.1 cm³/mol, from the UCST of {T:.0f} K that Stammer and Wolf (1998) measured",
+        source=f"χ = {B:.3g}/T per 71.1 cm³/mol, our estimate from the UCST of {T:.0f} K that Stammer and Wolf (1998) "
+        "measured",
         **dict.fromkeys(("T_min_K", "T_max_K", "typical_T_K"), T),
         **dict.fromkeys(("M_min_g_mol", "M_max_g_mol", "typical_M_g_mol"), M[1]),
         **dict.fromkeys(("first_M_min_g_mol", "first_M_max_g_mol", "typical_first_M_g_mol"), M[0]),

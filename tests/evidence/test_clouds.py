@@ -141,6 +141,12 @@ def test_a_blend_is_the_same_in_either_order(first, second):
     assert (other.grade, other.M_range, other.typical.M) == (known.grade, known.first_M_range, known.typical.first_M)
 
 
+@pytest.mark.parametrize("names", [("PVME", "PS"), ("PDMS", "PHMS")])
+def test_a_chi_that_we_rebuilt_is_not_graded_as_published(names):
+    known = evidence(*names, "cloud")
+    assert known.grade == "estimated" and ", our " in known.basis
+
+
 def test_pvme_with_polystyrene_clouds_on_the_papers_axis_and_sooner_with_longer_chains():
     short, long = (
         cloud_temperature(recommended(Polymer("PVME", 95e3), Polymer("PS", M), "cloud")) for M in (116e3, 233e3)

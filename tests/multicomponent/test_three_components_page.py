@@ -54,6 +54,11 @@ def test_the_grade_is_the_weakest_pairs_and_none_gives_no_verdict():
     assert answered.grade == "yours" and "g of hexane" in answered.answer
 
 
+def test_a_blends_estimate_serves_and_keeps_its_grade():
+    case = editing.refreshed(with_materials("PVME", "toluene", "PS").under(T=380.0))
+    assert case.ternary.interactions[1].grade == "estimated"
+
+
 def test_the_edge_of_the_triangle_is_the_librarys_binary():
     case = editing.refreshed(with_materials("hexane", "cyclohexane", "PS").under(T=285.0))
     expected = split(recommended("cyclohexane", Polymer("PS", 1e5), "cloud"), 0.1, 285, case.conditions.p)

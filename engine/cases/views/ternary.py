@@ -18,6 +18,7 @@ from ...equilibrium.multicomponent import (
     ternary_diagram,
 )
 from ...errors import InputError, NoSuchState
+from ...evidence import GRADES
 from ...models import Mixture, Multicomponent
 from ...numerics.autodiff import Array
 from ...observables.ternary_cloud import SHARES, TernaryCloudData, all_shares
@@ -27,7 +28,7 @@ from ..case import Case
 from ..registry import Method, Page, View
 from ..result import Chart, Rating, Result, Step, grams_per_mole, pascal, percent, rounded, typed
 from ..ternary import ADDED, ASSUMED_DENSITY, POLYMER, SOLVENT, Ternary
-from ..ternary_library import GRADES, is_gas
+from ..ternary_library import is_gas
 from .common import add_points, point_name
 
 _TIE_LINE_SPACING = 0.09
