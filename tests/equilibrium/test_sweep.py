@@ -44,6 +44,8 @@ HARD_SYSTEMS = {
     46532: "a cloud curve that passes through feeds already unstable to boiling",
     70184: "a second phase in a well narrower than the scan's steps",
     70434: "a double bend that one long step leaps over",
+    81639: "a tie line whose rich end turns into a gas",
+    82162: "a gap at a few parts per ten million, shallower than the rounding of G",
     710014: "a solution of very short chains far below its vapour pressure",
     710028: "a critical point on a path that hardly changes the mixture",
 }
@@ -52,6 +54,12 @@ HARD_SYSTEMS = {
 @pytest.mark.parametrize("seed", HARD_SYSTEMS)
 def test_a_hard_system(seed):
     assert examine(seed).faults == []
+
+
+def test_a_loop_with_twin_critical_points_is_whole():
+    system = random_system(80623)
+    diagram = phase_diagram(system.model, system.p, system.T)
+    assert (diagram.kind, diagram.notes) == ("closed loop", ())
 
 
 def test_a_spinodal_runs_on_to_a_melt_that_is_unstable_by_itself():

@@ -37,7 +37,7 @@ FEED_LIMIT = 14.0
 # The share of the path, at either end, that is given up where the boundary breaks off.
 NEAR_AN_END = 0.2
 _MOST_BRANCHES, _MOST_DEAD_ENDS = 40, 8
-_TWINS = 0.5
+_TWINS, _NEARLY_TRIVIAL = 0.5, 0.02
 
 
 class Boundary:
@@ -122,12 +122,15 @@ class Boundary:
 
     def _join_twins(self, first: Array, second: Array) -> None:
         """Between two close critical points the shadow hardly leaves the feed, so the cloud curve is the spinodal."""
-        ends = np.array([end for piece in self.pieces for end in piece[[0, -1]]]).reshape(-1, len(first))
-        apart = np.linalg.norm(position(self.equations, first) - position(self.equations, second))
-        if apart < _TWINS and all((ends == critical).all(axis=1).sum() < 2 for critical in (first, second)):
+        twins = np.array([first, second])
+        if np.linalg.norm(np.diff(position(self.equations, twins), axis=0)) >= _TWINS:
+            return
+        pieces = [piece for piece in self.pieces if not _is_lost_between(piece, twins)]
+        ends = np.array([end for piece in pieces for end in piece[[0, -1]]]).reshape(-1, len(first))
+        if all((ends == critical).all(axis=1).sum() < 2 for critical in twins):
             middle, found = midpoints(self.spinodals.system, first[None, [Z, TAU, Y]], second[None, [Z, TAU, Y]])
             if found[0]:
-                self.pieces.append(np.array([first, *feeds(self.equations, middle[:, Z], middle[:, TAU]), second]))
+                self.pieces = [*pieces, np.array([first, *feeds(self.equations, middle[:, Z], middle[:, TAU]), second])]
 
     def _follow_seeds(self) -> None:
         while self._seeds:
@@ -258,12 +261,18 @@ class Boundary:
             spent.add(tuple(edge))
             ends = (tuple(edge[2:]), tuple(edge[:2])) if unstable[*edge[:2]] else (tuple(edge[:2]), tuple(edge[2:]))
             seed = cloud_between(self.scan, curvature, rows[ends[0]][None], rows[ends[1]][None])[0]
-            if abs(seed[Z_SHADOW] - seed[Z]) > 0.02:
+            if abs(seed[Z_SHADOW] - seed[Z]) > _NEARLY_TRIVIAL:
                 self._seeds.append(seed)
                 self._follow_seeds()
         raise ConvergenceError(
             "Part of the two-phase region has no boundary that could be followed. Try another range."
         )
+
+
+def _is_lost_between(piece: Array, twins: Array) -> bool:
+    """Whether a piece leaves one of two critical points and ends with its shadow still on its feed."""
+    is_twin = (piece[[0, -1], None] == twins).all(axis=2).any(axis=1)
+    return bool(is_twin[0] and not is_twin[1] and np.abs(piece[:, Z_SHADOW] - piece[:, Z]).max() < _NEARLY_TRIVIAL)
 
 
 def _tolerance(u: Array) -> float:

@@ -58,7 +58,7 @@ class LiquidEnds(NoLiquidRoot):
     """A curve ends at `tau` because one of its phases, though not the pure solvent, can no longer be liquid."""
 
     def __init__(self, path: Path, tau: float) -> None:
-        super().__init__(f"Part of the mixture cannot be liquid beyond {path.describe(path.value(tau))}.")
+        super().__init__(f"Part of the mixture cannot be liquid at {path.describe(path.value(tau))}.")
         self.tau = tau
 
 

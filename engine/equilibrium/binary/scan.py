@@ -100,6 +100,10 @@ class Scan:
         tau = np.linspace(tau[max(first - 1, 0)], tau[first], 9)
         return float(tau[max(int(np.argmax(dented(self.at(tau).y))) - 1, 0)])
 
+    def loses_its_liquid(self, tau: float) -> bool:
+        """Whether the density jumps between a liquid's and a gas's from one composition to the next."""
+        return bool(np.abs(np.diff(self.at(np.array([tau])).y)).max() > _JUMP)
+
     def at(self, tau: Array) -> States:
         """One row of states for each τ."""
         return self._interpolated(tau, self._rough)

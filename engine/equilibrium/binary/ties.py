@@ -4,11 +4,12 @@ import numpy as np
 from scipy.interpolate import PchipInterpolator
 from scipy.special import expit
 
-from ...errors import ConvergenceError
+from ...errors import ConvergenceError, TielineError
 from ...numerics.autodiff import Array
 from ...numerics.continuation import TAU, Z
 from ..compiled import States
-from .coexistence import DISTANCE, Z_SHADOW, Coexistence, swapped
+from .coexistence import DISTANCE, Z_SHADOW, swapped
+from .paths import LiquidEnds
 from .scan import GRID, Scan
 from .spinodal import Spinodal
 from .stability import tangent_plane_minima
@@ -43,12 +44,21 @@ def _verified(scan: Scan, seeds: Array, repairs: int = 3) -> Array:
     return np.concatenate([u[~beaten], _verified(scan, np.concatenate([with_lean, with_rich]), repairs - 1)])
 
 
-def _hull_seeds(scan: Scan, states: States, tau: Array) -> Array:
-    """The edges of the lower convex hull of G that skip grid points."""
-    gibbs, w = scan.equations.mixture.gibbs(states), expit(states.z)
+def _hull_seeds(scan: Scan, states: States, tau: Array, from_slopes: bool = False) -> Array:
+    """The edges of the lower convex hull of G that skip grid points.
+
+    G integrated `from_slopes` is rougher, but resolves a gap in which G itself changes by less than its rounding.
+    """
+    mixture, w = scan.equations.mixture, expit(states.z)
+    if from_slopes:
+        exchange = mixture.potential(states, 1) - mixture.potential(states, 0)
+        slope = (exchange[:, 1:] + exchange[:, :-1]) / 2 - exchange[:, [len(w) // 2]]
+        gibbs = np.pad(np.cumsum(slope * np.diff(w), axis=1), ((0, 0), (1, 0)))
+    else:
+        gibbs = mixture.gibbs(states)
     with np.errstate(all="ignore"):
         chord = (gibbs[:, :, None] - gibbs[:, None, :]) / (w[:, None] - w)
-        doubt = scan.equations.noise / np.abs(w[:, None] - w)
+        doubt = scan.equations.noise / (1.0 if from_slopes else np.abs(w[:, None] - w))
         earlier = np.tri(len(w), k=-1, dtype=bool)
         arriving = np.where(earlier, chord - doubt, -np.inf).max(axis=2)
         leaving = np.where(earlier.T, chord + doubt, np.inf).min(axis=2)
@@ -56,7 +66,7 @@ def _hull_seeds(scan: Scan, states: States, tau: Array) -> Array:
     row, node = np.nonzero(arriving <= leaving)
     skips = np.flatnonzero((np.diff(row) == 0) & (np.diff(node) > 1))
     lean, rich = states[row[skips], node[skips]], states[row[skips], node[skips + 1]]
-    seeds, mixture = scan.equations.pairs(lean, rich, tau[row[skips]]), scan.equations.mixture
+    seeds = scan.equations.pairs(lean, rich, tau[row[skips]])
     # With very long chains even the grid's ends can be inside the spinodal: start where Henry's law points.
     for index, column, dilute, other in ((1, Z, lean, rich), (0, Z_SHADOW, rich, lean)):
         surplus = (mixture.potential(dilute, index) - mixture.potential(other, index)) / mixture.chains[index].n
@@ -66,8 +76,12 @@ def _hull_seeds(scan: Scan, states: States, tau: Array) -> Array:
     return seeds
 
 
-def _not_found(equations: Coexistence, tau: float) -> ConvergenceError:
-    return ConvergenceError(f"The tie line at {equations.path.describe(equations.path.value(tau))} was not found.")
+def _not_found(scan: Scan, tau: float) -> TielineError:
+    """No tie line of liquids leads across a composition at which the liquid ends."""
+    path = scan.equations.path
+    if scan.equations.root == "liquid" and scan.loses_its_liquid(tau):
+        return LiquidEnds(path, tau)
+    return ConvergenceError(f"The tie line at {path.describe(path.value(tau))} was not found.")
 
 
 def _lopsided_gap(scan: Scan, tau: float, low: float, high: float) -> Array:
@@ -75,9 +89,10 @@ def _lopsided_gap(scan: Scan, tau: float, low: float, high: float) -> Array:
     equations, level = scan.equations, np.array([tau])
     z = (low + high) / 2 + (high - low) / 2 * np.sinh(np.linspace(-3, 3, 121))
     states = equations.mixture.states(z, *equations.path.at(level[:, None]), equations.root)
-    if not len(ties := _verified(scan, _hull_seeds(scan, states, level))):
-        raise _not_found(equations, tau)
-    return ties
+    for from_slopes in (False, True):
+        if len(ties := _verified(scan, _hull_seeds(scan, states, level, from_slopes))):
+            return ties
+    raise _not_found(scan, tau)
 
 
 def _near_critical(scan: Scan, tau: float, known: Array) -> Array:
@@ -86,7 +101,7 @@ def _near_critical(scan: Scan, tau: float, known: Array) -> Array:
     roots = Spinodal(equations).roots(tau)
     roots = roots[~((known[:, [Z]] <= roots) & (roots <= known[:, [Z_SHADOW]])).any(axis=0)]
     if len(roots) % 2:
-        raise _not_found(equations, tau)
+        raise _not_found(scan, tau)
     found = [np.empty((0, equations.size))]
     for low, high in zip(roots[::2], roots[1::2], strict=True):
         centre, half = np.array([(low + high) / 2]), (high - low) / 2
