@@ -46,6 +46,7 @@ HARD_SYSTEMS = {
     70434: "a double bend that one long step leaps over",
     81639: "a tie line whose rich end turns into a gas",
     82162: "a gap at a few parts per ten million, shallower than the rounding of G",
+    84601: "a loop so narrow that one step would cut off its top",
     710014: "a solution of very short chains far below its vapour pressure",
     710028: "a critical point on a path that hardly changes the mixture",
 }

@@ -24,7 +24,7 @@ from ...numerics.continuation import (
 from .boiling import require_liquids
 from .cloud import cloud_between, judge
 from .coexistence import DISTANCE, Y_SHADOW, Z_SHADOW, Y, swapped
-from .critical import Critical, cloud_point_beside
+from .critical import Critical, cloud_point_beside, rounded_off
 from .paths import LiquidEnds
 from .regions import BrokenBoundary
 from .scan import GRID
@@ -142,7 +142,8 @@ class Boundary:
                 self._keep_stable_parts(self._tracer.through(seed))
 
     def _keep_stable_parts(self, branch: Branch) -> None:
-        equations, points = self.equations, branch.points
+        equations = self.equations
+        points = rounded_off(equations, rounded_off(equations, branch.points)[::-1])[::-1]
         self._branches.append(points)
         if len(points) < 2:
             return self._check_dead_ends()

@@ -6,7 +6,7 @@ import numpy as np
 from scipy.optimize import brentq
 
 from ...numerics.autodiff import Array
-from ...numerics.continuation import TAU, Z, between, dips
+from ...numerics.continuation import TAU, Z, between, dips, distance_to_polyline, position
 from ...numerics.newton import newton
 from .coexistence import DISTANCE, INNER_ROWS, Z_SHADOW, Coexistence
 from .scan import Scan
@@ -15,6 +15,7 @@ from .stability import feeds, tangent_plane_minima
 
 Status = Literal["stable", "hidden", "unstable"]
 _TAIL = 10.0
+_GAP_SHARES, _VISIBLE_SAG = np.array([0.25, 0.5, 0.75]), 0.003
 
 
 class Critical(NamedTuple):
@@ -110,3 +111,26 @@ def _beside(equations: Coexistence, critical: Array, side: int, gaps: tuple[floa
     u = critical + (beyond - critical) * (edge - critical[TAU]) / (beyond[TAU] - critical[TAU])
     u[TAU] = edge
     return u
+
+
+def rounded_off(equations: Coexistence, points: Array) -> Array:
+    """A branch that starts at a critical point, with more points in its first step if that cuts across a bend.
+
+    There the curve is smooth in the gap between feed and shadow, so each is solved at a fixed gap.
+    """
+    gaps = points[:3, Z_SHADOW] - points[:3, Z]
+    if len(points) < 3 or gaps[0] != 0 or not gaps[1] * (gaps[2] - gaps[1]) > 0:
+        return points
+    shares = _GAP_SHARES[:, None]
+    slopes = (points[1:3] - points[0]) / gaps[1:, None] * gaps[1]
+    bend = (slopes[1] - slopes[0]) / (gaps[2] / gaps[1] - 1)
+    guess = points[0] + shares * (slopes[0] + (shares - 1) * bend)
+    chord = position(equations, points[:2])
+    if (sag := distance_to_polyline(position(equations, guess), chord).max()) < _VISIBLE_SAG:
+        return points
+    normal = np.zeros(guess.shape)
+    normal[:, [Z, Z_SHADOW]] = -1.0, 1.0
+    solved = newton(equations, guess, equations.free, normal=normal, iterations=12)
+    moved = np.linalg.norm(position(equations, solved.u) - position(equations, guess), axis=1)
+    inside = np.abs(solved.u[:, TAU] - 0.5) <= 0.5
+    return np.insert(points, 1, solved.u[solved.converged & (moved < sag) & inside], axis=0)
