@@ -47,6 +47,7 @@ HARD_SYSTEMS = {
     81639: "a tie line whose rich end turns into a gas",
     82162: "a gap at a few parts per ten million, shallower than the rounding of G",
     84601: "a loop so narrow that one step would cut off its top",
+    86061: "a cloud curve that follows the spinodal far beyond its critical point",
     710014: "a solution of very short chains far below its vapour pressure",
     710028: "a critical point on a path that hardly changes the mixture",
 }

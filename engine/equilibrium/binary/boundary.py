@@ -1,7 +1,6 @@
 """The stable boundary of the two-phase region: every cloud curve in a scanned window, cut where it turns metastable."""
 
 import math
-from itertools import pairwise
 
 import numpy as np
 from scipy.optimize import brentq
@@ -18,9 +17,8 @@ from ...numerics.continuation import (
     density_runs_away,
     dips,
     distance_to_polyline,
-    midpoints,
-    position,
 )
+from .along_spinodal import NEARLY_TRIVIAL, completed_by_spinodals
 from .boiling import require_liquids
 from .cloud import cloud_between, judge
 from .coexistence import DISTANCE, Y_SHADOW, Z_SHADOW, Y, swapped
@@ -29,7 +27,7 @@ from .paths import LiquidEnds
 from .regions import BrokenBoundary
 from .scan import GRID
 from .spinodal import SpinodalMap
-from .stability import TrialPhases, feeds, tangent_distance, tangent_plane_minima
+from .stability import TrialPhases, tangent_distance, tangent_plane_minima
 from .ties import miscibility_gaps
 
 # A polydisperse feed's cloud curve is followed down to about one part per million of either component.
@@ -37,7 +35,6 @@ FEED_LIMIT = 14.0
 # The share of the path, at either end, that is given up where the boundary breaks off.
 NEAR_AN_END = 0.2
 _MOST_BRANCHES, _MOST_DEAD_ENDS = 40, 8
-_TWINS, _NEARLY_TRIVIAL = 0.5, 0.02
 
 
 class Boundary:
@@ -71,10 +68,9 @@ class Boundary:
             self.pieces += [swapped(piece) for piece in self.pieces]
         else:
             self._follow_seeds()
-            for first, second in pairwise(stable):
-                self._join_twins(first, second)
             self._sweep(np.unique(np.concatenate([tau, self._softest_slices()])))
             self._require_liquids()
+            self.pieces = completed_by_spinodals(spinodals, self.pieces)
 
     @property
     def triples(self) -> list[Array]:
@@ -119,18 +115,6 @@ class Boundary:
         if (seed := cloud_point_beside(self.equations, critical, side)) is not None:
             self._start_at(seed)
             self._keep_stable_parts(self._tracer.away_from(critical, seed))
-
-    def _join_twins(self, first: Array, second: Array) -> None:
-        """Between two close critical points the shadow hardly leaves the feed, so the cloud curve is the spinodal."""
-        twins = np.array([first, second])
-        if np.linalg.norm(np.diff(position(self.equations, twins), axis=0)) >= _TWINS:
-            return
-        pieces = [piece for piece in self.pieces if not _is_lost_between(piece, twins)]
-        ends = np.array([end for piece in pieces for end in piece[[0, -1]]]).reshape(-1, len(first))
-        if all((ends == critical).all(axis=1).sum() < 2 for critical in twins):
-            middle, found = midpoints(self.spinodals.system, first[None, [Z, TAU, Y]], second[None, [Z, TAU, Y]])
-            if found[0]:
-                self.pieces = [*pieces, np.array([first, *feeds(self.equations, middle[:, Z], middle[:, TAU]), second])]
 
     def _follow_seeds(self) -> None:
         while self._seeds:
@@ -262,18 +246,12 @@ class Boundary:
             spent.add(tuple(edge))
             ends = (tuple(edge[2:]), tuple(edge[:2])) if unstable[*edge[:2]] else (tuple(edge[:2]), tuple(edge[2:]))
             seed = cloud_between(self.scan, curvature, rows[ends[0]][None], rows[ends[1]][None])[0]
-            if abs(seed[Z_SHADOW] - seed[Z]) > _NEARLY_TRIVIAL:
+            if abs(seed[Z_SHADOW] - seed[Z]) > NEARLY_TRIVIAL:
                 self._seeds.append(seed)
                 self._follow_seeds()
         raise ConvergenceError(
             "Part of the two-phase region has no boundary that could be followed. Try another range."
         )
-
-
-def _is_lost_between(piece: Array, twins: Array) -> bool:
-    """Whether a piece leaves one of two critical points and ends with its shadow still on its feed."""
-    is_twin = (piece[[0, -1], None] == twins).all(axis=2).any(axis=1)
-    return bool(is_twin[0] and not is_twin[1] and np.abs(piece[:, Z_SHADOW] - piece[:, Z]).max() < _NEARLY_TRIVIAL)
 
 
 def _tolerance(u: Array) -> float:

@@ -10,8 +10,8 @@ from ...numerics.autodiff import Array
 from ...numerics.continuation import PATH_LENGTH, TAU, Z, compress, distance_to_polyline, position
 from .coexistence import Z_SHADOW, Coexistence
 
-_LARGEST_SEAM = 0.05
-_SAME_PIECE = 0.015
+LARGEST_SEAM = 0.05
+SAME_PIECE = 0.015
 
 
 def plane(rows: Array) -> Array:
@@ -49,7 +49,7 @@ def _length(piece: Array) -> float:
     return float(np.linalg.norm(np.diff(plane(piece), axis=0), axis=1).sum())
 
 
-def _lies_along(points: Array, lines: list[Array], reach: float) -> bool:
+def lies_along(points: Array, lines: list[Array], reach: float) -> bool:
     distances = [distance_to_polyline(points, line) for line in lines]
     return bool(lines) and bool(np.min(distances, axis=0).max() < reach)
 
@@ -64,8 +64,8 @@ def _without_repeats(equations: Coexistence, pieces: list[Array], limit: float) 
     for piece in sorted(pieces, key=_length, reverse=True):
         sample = position(equations, np.concatenate([piece[:: 1 + len(piece) // 8], piece[-1:]]))
         exits = [plane(end[None]) for other in kept for end in _exits(other, limit)]
-        repeated = _lies_along(sample, [position(equations, other) for other in kept], _SAME_PIECE) and all(
-            _lies_along(plane(end[None]), exits, _LARGEST_SEAM) for end in _exits(piece, limit)
+        repeated = lies_along(sample, [position(equations, other) for other in kept], SAME_PIECE) and all(
+            lies_along(plane(end[None]), exits, LARGEST_SEAM) for end in _exits(piece, limit)
         )
         same_exit = _length(piece) > 0.2 and any(
             np.allclose(end, other, 1e-4, 1e-4)
@@ -82,11 +82,11 @@ def _continuation(curve: Array, pieces: list[Array]) -> tuple[int, Array] | None
     """Which piece carries on from the curve's end, and its rows that do: pieces can overlap."""
     end = plane(curve[-1:])
     seams = np.array([np.linalg.norm(plane(piece[[0, -1]]) - end, axis=1) for piece in pieces]).reshape(-1, 2)
-    if seams.min(initial=np.inf) < _LARGEST_SEAM:
+    if seams.min(initial=np.inf) < LARGEST_SEAM:
         index, backwards = divmod(int(np.argmin(seams)), 2)
         return index, pieces[index][:: -1 if backwards else 1]
     for index, piece in enumerate(pieces):
-        if _lies_along(end, [line := plane(piece)], _LARGEST_SEAM):
+        if lies_along(end, [line := plane(piece)], LARGEST_SEAM):
             step = int(np.argmin([distance_to_polyline(end, line[k : k + 2])[0] for k in range(len(line) - 1)]))
             parts = piece[step + 1 :], piece[step::-1]
             return index, max(parts, key=lambda part: distance_to_polyline(plane(part), plane(curve)).max())
@@ -97,7 +97,7 @@ def _to_the_edge(end: Array) -> Array | None:
     """Rounding can stop a curve a hair short of the range's end, when a critical point lies just beyond."""
     row = end.copy()
     row[TAU] = round(float(row[TAU]))
-    return row[None] if PATH_LENGTH * abs(row[TAU] - end[TAU]) < _SAME_PIECE else None
+    return row[None] if PATH_LENGTH * abs(row[TAU] - end[TAU]) < SAME_PIECE else None
 
 
 class BrokenBoundary(ConvergenceError):
@@ -129,7 +129,7 @@ def joined(equations: Coexistence, pieces: list[Array], limit: float) -> list[Ar
     curves: list[Array] = []
     while loose:
         piece = loose.pop(0)
-        if _exits(piece, limit) or not _lies_along(plane(piece), [plane(c) for c in curves], _LARGEST_SEAM):
+        if _exits(piece, limit) or not lies_along(plane(piece), [plane(c) for c in curves], LARGEST_SEAM):
             start = piece if _edge_position(piece[-1], limit) is None else piece[::-1]
             curves.append(_two_phases_on_the_left(equations, _completed(equations, start, loose, limit)))
     return [curve for curve in curves if not _is_stub(curve, curves)]
@@ -137,8 +137,8 @@ def joined(equations: Coexistence, pieces: list[Array], limit: float) -> list[Ar
 
 def _is_stub(curve: Array, curves: list[Array]) -> bool:
     """The tip of a swallowtail that the window's edge cuts off, beside the curve that it belongs to."""
-    longer = [plane(other) for other in curves if _length(other) > _LARGEST_SEAM]
-    return _length(curve) < _LARGEST_SEAM and _lies_along(plane(curve), longer, _SAME_PIECE)
+    longer = [plane(other) for other in curves if _length(other) > LARGEST_SEAM]
+    return _length(curve) < LARGEST_SEAM and lies_along(plane(curve), longer, SAME_PIECE)
 
 
 @dataclass
