@@ -11,6 +11,7 @@ from benchmarks.second_look import proves_unstable
 from benchmarks.sweep_systems import Random, SweptSystem
 from engine import cloud_points, cloud_pressures, coexistence_curves, saturation, spinodal, split, tie_lines
 from engine.equilibrium.binary.diagram import PhaseDiagram
+from engine.equilibrium.binary.phases import Phase
 
 # Verdicts may differ within this distance of a drawn curve: 0.01 in z near the middle, or 1/800 of the range.
 TOLERANCE = 0.01
@@ -203,15 +204,26 @@ def check_cloud_pressures(brute: BruteForce, z: float, T: tuple[float, float]) -
     return []
 
 
+def _ln_share(brute: BruteForce, z: float, phase: Phase, chains: list[tuple[Array, ...]]) -> float:
+    """A share too small for a float is the most that the feed's scarcest fraction allows."""
+    if phase.share > 1e-300:
+        return float(np.log(phase.share))
+    return min(
+        float((polymer.ln_w - own[1]).min() + np.logaddexp(0, -sign * phase.z) - np.logaddexp(0, -sign * z))
+        for polymer, own, sign in zip(brute.polymers, chains, (-1, 1), strict=True)
+    )
+
+
 def check_split(brute: BruteForce, z: float, T: float, p: float) -> tuple[list[str], int]:
     """Mass balance for each fraction, one tangent plane, and nothing below it. Also gives the number of phases."""
     model, where = brute.model, f"split: z = {z!r}, T = {T!r}, p = {p!r}, vapour = {brute.vapour}"
     phases = split(model, float(expit(z)), T, p, brute.vapour)
     chains = [[tuple(x.fractions(index)[["M_g_mol", "ln_w"]].to_numpy().T) for index in range(2)] for x in phases]
+    ln_shares = [_ln_share(brute, z, x, own) for x, own in zip(phases, chains, strict=True)]
     for index, (polymer, sign) in enumerate(zip(brute.polymers, (-1, 1), strict=True)):
         parts = [
-            np.log(x.share) - np.logaddexp(0, -sign * x.z) + own[index][1]
-            for x, own in zip(phases, chains, strict=True)
+            ln_share - np.logaddexp(0, -sign * x.z) + own[index][1]
+            for ln_share, x, own in zip(ln_shares, phases, chains, strict=True)
         ]
         if not np.allclose(logsumexp(parts, axis=0) + np.logaddexp(0, -sign * z), polymer.ln_w, 1e-10, 1e-7):
             return [f"{where} loses mass"], len(phases)

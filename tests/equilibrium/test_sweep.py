@@ -48,6 +48,11 @@ HARD_SYSTEMS = {
     82162: "a gap at a few parts per ten million, shallower than the rounding of G",
     84601: "a loop so narrow that one step would cut off its top",
     86061: "a cloud curve that follows the spinodal far beyond its critical point",
+    100314: "a close-up of a three-phase corner",
+    100694: "a spinodal that levels out towards a melt that splits by chain length",
+    100864: "a close-up of a three-phase line of uniform chains",
+    101396: "a close-up that ends where the shortest chains boil",
+    102003: "a second phase of less than 1e-400 of the mass",
     710014: "a solution of very short chains far below its vapour pressure",
     710028: "a critical point on a path that hardly changes the mixture",
 }

@@ -21,14 +21,8 @@ from .scan import Scan
 from .stability import feeds, tangent_plane_minima
 
 # Well past its cloud point, a dilute feed may still shed no more than the far tail of its distribution.
-_TRIAL_SHARES = (
-    0.9,
-    0.6,
-    0.3,
-    0.1,
-    0.02,
-    *(10.0**-k for k in (3, 5, 7, 9, 11, 14, 18, 24, 32, 45, 64, 90, 130, 190, 280)),
-)
+_DECADES = np.array([3, 5, 7, 9, 11, 14, 18, 24, 32, 45, 64, 90, 130, 190, 280, 420, 640, 1000, 1600, 2600, 4300])
+_LN_TRIAL_SHARES = np.concatenate([np.log([0.9, 0.6, 0.3, 0.1, 0.02]), -np.log(10) * _DECADES])
 _MOST_PHASES, _NO_DAMPING = 5, 1e-12
 # In tolerances: what rounding can leave in a vapour's or a very lean phase's potentials, and an error that a step
 # may make while G is too flat to judge it, as it is while a trace of a new phase grows.
@@ -232,8 +226,8 @@ class Fractionator:
         ln_w = log_expit(np.array([-1, 1]) * u[0, Z_SHADOW])
         most = min(_log_sum(feed) - ln for feed, ln in zip(self.ln_feed, ln_w, strict=True))
         best = None
-        for share in _TRIAL_SHARES:
-            trial = self._with_phase(state, theta, ln_w + most + np.log(share))
+        for ln_share in _LN_TRIAL_SHARES:
+            trial = self._with_phase(state, theta, ln_w + most + ln_share)
             if best is not None and trial.gibbs > best.gibbs and best.gibbs < state.gibbs - 0.02 * equations.noise:
                 return best
             if best is None or trial.gibbs < best.gibbs:

@@ -156,7 +156,7 @@ def _to_the_pure_polymer(branch: Branch) -> Branch:
     for side in (0, 1):
         points = points[::-1]
         step = np.abs(points[-1] - points[-min(2, len(points))])
-        if ends[side] == "lost" and abs(points[-1, Z]) > 8 and step[TAU] < 1e-3 * step[Z]:
+        if ends[side] == "lost" and abs(points[-1, Z]) > 5 and step[TAU] < 3e-3 * step[Z]:
             edge = [np.sign(points[-1, Z]) * GRID[-1], *points[-1, TAU:]]
             points, ends[side] = np.concatenate([points, [edge]]), "edge"
     return Branch(points, (ends[0], ends[1]))

@@ -150,16 +150,16 @@ def _short_of_the_break(scan: Scan, error: ConvergenceError) -> TracedRange:
 def trace_range(model: Model, T: Any, p: Any, with_boundary: bool = True) -> TracedRange:
     """The range as it stands and a wider one each serve where the other fails."""
     scan = scanned(model, T, p)
-    if is_narrow(scan.equations.path):
+    if narrow := is_narrow(scan.equations.path):
         with contextlib.suppress(ConvergenceError, NoSuchState):
             return _from_wider_range(scan, with_boundary)
-        return _while_liquid(scan, with_boundary)
     try:
         return _while_liquid(scan, with_boundary)
     except TookTooLong:
         raise
     except ConvergenceError as error:
-        for remedy in (partial(_from_wider_range, scan, with_boundary), partial(_short_of_the_break, scan, error)):
+        remedies = partial(_from_wider_range, scan, with_boundary), partial(_short_of_the_break, scan, error)
+        for remedy in remedies[narrow:]:
             try:
                 return remedy()
             except TookTooLong:

@@ -10,6 +10,7 @@ from ...models.base import Model
 from ...numerics.autodiff import Array
 from ...numerics.continuation import PATH_LENGTH, TAU, Curve, Z, compress, midpoints
 from .paths import VAPOUR_PRESSURE, Path, liquid_path
+from .regions import plane
 
 # By axis, in K and Pa: the span under which a range is narrow, and what is added to each of its ends.
 _NARROW = {"T": 40.0, "p": 15e6}
@@ -49,6 +50,9 @@ def _refined(curve: Curve, points: Array, wide: Path, narrow: Path) -> Array:
         if not len(index):
             break
         middle, found = midpoints(curve, points[index], points[index + 1])
+        # At a three-phase corner the shadow leaps, and what lies half-way belongs elsewhere on the curve.
+        left, right = plane(points[index]), plane(points[index + 1])
+        found &= np.linalg.norm(plane(middle) - (left + right) / 2, axis=1) < 2 * np.linalg.norm(right - left, axis=1)
         doubtful[index[~found]] = False
         index, middle = index[found], middle[found]
         (x0, y0), (x1, y1), (x, y) = (
