@@ -53,6 +53,8 @@ HARD_SYSTEMS = {
     100864: "a close-up of a three-phase line of uniform chains",
     101396: "a close-up that ends where the shortest chains boil",
     102003: "a second phase of less than 1e-400 of the mass",
+    110822: "a boundary that breaks off just short of the solvent's end",
+    111274: "a gap that runs off the grid, with its rich end next to the spinodal",
     710014: "a solution of very short chains far below its vapour pressure",
     710028: "a critical point on a path that hardly changes the mixture",
 }
@@ -63,10 +65,10 @@ def test_a_hard_system(seed):
     assert examine(seed).faults == []
 
 
-def test_a_loop_with_twin_critical_points_is_whole():
-    system = random_system(80623)
-    diagram = phase_diagram(system.model, system.p, system.T)
-    assert (diagram.kind, diagram.notes) == ("closed loop", ())
+@pytest.mark.parametrize("seed", [80623, 111072], ids=["twin critical points", "branches at a shallow angle"])
+def test_a_hard_boundary_is_followed_over_the_whole_range(seed):
+    outcome = examine(seed)
+    assert (outcome.faults, outcome.cut_short) == ([], False)
 
 
 def test_a_spinodal_runs_on_to_a_melt_that_is_unstable_by_itself():

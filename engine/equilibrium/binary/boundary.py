@@ -166,6 +166,9 @@ class Boundary:
     def _with_near_misses(self, points: Array, closely: bool) -> tuple[Array, Array]:
         """Points and the distances of third phases, with more wherever one almost touches the plane in between."""
         distance = self._third_phases(points, closely).distance
+        # Next to a three-phase point the third phase may be too shallow for the scan's compositions.
+        if not closely and not self.uniform and (distance < -self.equations.noise).any():
+            return self._with_near_misses(points, True)
         places = dips(np.arange(len(points), dtype=float), distance)
         if not len(places):
             return points, distance

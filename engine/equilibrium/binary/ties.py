@@ -44,8 +44,8 @@ def _verified(scan: Scan, seeds: Array, repairs: int = 3) -> Array:
     return np.concatenate([u[~beaten], _verified(scan, np.concatenate([with_lean, with_rich]), repairs - 1)])
 
 
-def _hull_seeds(scan: Scan, states: States, tau: Array, from_slopes: bool = False) -> Array:
-    """The edges of the lower convex hull of G that skip grid points.
+def _hull_seeds(scan: Scan, states: States, tau: Array, from_slopes: bool = False, wider: int = 0) -> Array:
+    """The edges of the lower convex hull of G that skip grid points, each end moved out by `wider` points.
 
     G integrated `from_slopes` is rougher, but resolves a gap in which G itself changes by less than its rounding.
     """
@@ -65,7 +65,8 @@ def _hull_seeds(scan: Scan, states: States, tau: Array, from_slopes: bool = Fals
     # Rounding cannot tell the last few points apart: a gap that reaches them runs on into the tail.
     row, node = np.nonzero(arriving <= leaving)
     skips = np.flatnonzero((np.diff(row) == 0) & (np.diff(node) > 1))
-    lean, rich = states[row[skips], node[skips]], states[row[skips], node[skips + 1]]
+    lean = states[row[skips], np.maximum(node[skips] - wider, 0)]
+    rich = states[row[skips], np.minimum(node[skips + 1] + wider, len(w) - 1)]
     seeds = scan.equations.pairs(lean, rich, tau[row[skips]])
     # With very long chains even the grid's ends can be inside the spinodal: start where Henry's law points.
     for index, column, dilute, other in ((1, Z, lean, rich), (0, Z_SHADOW, rich, lean)):
@@ -95,14 +96,20 @@ def _lopsided_gap(scan: Scan, tau: float, low: float, high: float) -> Array:
     raise _not_found(scan, tau)
 
 
+def _outside(z: Array, ties: Array) -> Array:
+    return z[~((ties[:, [Z]] <= z) & (z <= ties[:, [Z_SHADOW]])).any(axis=0)]
+
+
 def _near_critical(scan: Scan, tau: float, known: Array) -> Array:
     """Gaps too narrow for the grid. Near a critical point the binodal is √3 times as wide as the spinodal."""
     equations = scan.equations
-    roots = Spinodal(equations).roots(tau)
-    roots = roots[~((known[:, [Z]] <= roots) & (roots <= known[:, [Z_SHADOW]])).any(axis=0)]
+    roots, found = _outside(Spinodal(equations).roots(tau), known), [np.empty((0, equations.size))]
     if len(roots) % 2:
-        raise _not_found(scan, tau)
-    found = [np.empty((0, equations.size))]
+        # This gap runs off the grid, and from an end that lies next to the spinodal Newton's first step flies off.
+        level = np.array([tau])
+        found.append(_verified(scan, _hull_seeds(scan, scan.at(level), level, wider=1)))
+        if len(roots := _outside(roots, found[-1])) % 2:
+            raise _not_found(scan, tau)
     for low, high in zip(roots[::2], roots[1::2], strict=True):
         centre, half = np.array([(low + high) / 2]), (high - low) / 2
         for widening in (np.sqrt(3), 1.3, 2.5):
@@ -157,8 +164,8 @@ def miscibility_gaps(scan: Scan, tau: Array) -> Array:
     if len(rows := _unexplained(scan, scan.estimate(tau), tau, ties, scan.exchange_doubt)):
         tau, states = tau[rows], scan.at(tau[rows])
         ties = np.concatenate([ties, _verified(scan, _hull_seeds(scan, states, tau))])
-        for row in _unexplained(scan, states, tau, ties[np.isin(ties[:, TAU], tau)]):
-            ties = np.concatenate([ties, _near_critical(scan, tau[row], ties[ties[:, TAU] == tau[row]])])
+        for level in tau[_unexplained(scan, states, tau, ties[np.isin(ties[:, TAU], tau)])]:
+            ties = np.concatenate([ties, _near_critical(scan, level, ties[ties[:, TAU] == level])])
     ties = ties[np.lexsort((ties[:, Z], ties[:, TAU]))]
     repeated = (np.abs(np.diff(ties, axis=0)) <= 2e-3 * (1 + np.abs(ties[1:])))[:, [Z, Z_SHADOW]].all(axis=1)
     return np.delete(ties, 1 + np.flatnonzero(repeated & (np.diff(ties[:, TAU]) == 0)), axis=0)

@@ -158,8 +158,8 @@ def trace_range(model: Model, T: Any, p: Any, with_boundary: bool = True) -> Tra
     except TookTooLong:
         raise
     except ConvergenceError as error:
-        remedies = partial(_from_wider_range, scan, with_boundary), partial(_short_of_the_break, scan, error)
-        for remedy in remedies[narrow:]:
+        widen, shorten = partial(_from_wider_range, scan, with_boundary), partial(_short_of_the_break, scan, error)
+        for remedy in (shorten,) if narrow else (widen, shorten):
             try:
                 return remedy()
             except TookTooLong:
