@@ -17,6 +17,7 @@ from .stability import tangent_plane_minima
 _MOST_ANCHORS = 9
 # A hull takes 0.2 MB for each state.
 _MOST_AT_ONCE = 256
+_AROUND_A_SPINODAL = np.sinh(np.linspace(-3, 3, 121))
 
 
 def _ordered(u: Array) -> Array:
@@ -44,8 +45,8 @@ def _verified(scan: Scan, seeds: Array, repairs: int = 3) -> Array:
     return np.concatenate([u[~beaten], _verified(scan, np.concatenate([with_lean, with_rich]), repairs - 1)])
 
 
-def _hull_seeds(scan: Scan, states: States, tau: Array, from_slopes: bool = False, wider: int = 0) -> Array:
-    """The edges of the lower convex hull of G that skip grid points, each end moved out by `wider` points.
+def _hull_seeds(scan: Scan, states: States, tau: Array, from_slopes: bool = False) -> Array:
+    """The edges of the lower convex hull of G that skip grid points.
 
     G integrated `from_slopes` is rougher, but resolves a gap in which G itself changes by less than its rounding.
     """
@@ -65,8 +66,7 @@ def _hull_seeds(scan: Scan, states: States, tau: Array, from_slopes: bool = Fals
     # Rounding cannot tell the last few points apart: a gap that reaches them runs on into the tail.
     row, node = np.nonzero(arriving <= leaving)
     skips = np.flatnonzero((np.diff(row) == 0) & (np.diff(node) > 1))
-    lean = states[row[skips], np.maximum(node[skips] - wider, 0)]
-    rich = states[row[skips], np.minimum(node[skips + 1] + wider, len(w) - 1)]
+    lean, rich = states[row[skips], node[skips]], states[row[skips], node[skips + 1]]
     seeds = scan.equations.pairs(lean, rich, tau[row[skips]])
     # With very long chains even the grid's ends can be inside the spinodal: start where Henry's law points.
     for index, column, dilute, other in ((1, Z, lean, rich), (0, Z_SHADOW, rich, lean)):
@@ -85,10 +85,9 @@ def _not_found(scan: Scan, tau: float) -> TielineError:
     return ConvergenceError(f"The tie line at {path.describe(path.value(tau))} was not found.")
 
 
-def _lopsided_gap(scan: Scan, tau: float, low: float, high: float) -> Array:
-    """The tie line round a spinodal, from the hull of a grid of its own."""
+def _gaps_on_own_grid(scan: Scan, tau: float, z: Array) -> Array:
+    """Tie lines from the hull of G at these compositions."""
     equations, level = scan.equations, np.array([tau])
-    z = (low + high) / 2 + (high - low) / 2 * np.sinh(np.linspace(-3, 3, 121))
     states = equations.mixture.states(z, *equations.path.at(level[:, None]), equations.root)
     for from_slopes in (False, True):
         if len(ties := _verified(scan, _hull_seeds(scan, states, level, from_slopes))):
@@ -106,8 +105,8 @@ def _near_critical(scan: Scan, tau: float, known: Array) -> Array:
     roots, found = _outside(Spinodal(equations).roots(tau), known), [np.empty((0, equations.size))]
     if len(roots) % 2:
         # This gap runs off the grid, and from an end that lies next to the spinodal Newton's first step flies off.
-        level = np.array([tau])
-        found.append(_verified(scan, _hull_seeds(scan, scan.at(level), level, wider=1)))
+        close = (roots[:, None] + _AROUND_A_SPINODAL / 5).ravel()
+        found.append(_gaps_on_own_grid(scan, tau, np.union1d(GRID, close[np.abs(close) < GRID[-1]])))
         if len(roots := _outside(roots, found[-1])) % 2:
             raise _not_found(scan, tau)
     for low, high in zip(roots[::2], roots[1::2], strict=True):
@@ -123,7 +122,7 @@ def _near_critical(scan: Scan, tau: float, known: Array) -> Array:
                 ties = solved.u if solved.converged[0] and np.abs(solved.u - seed).max() < 0.3 * half else seed
                 break
         else:
-            ties = _lopsided_gap(scan, tau, low, high)
+            ties = _gaps_on_own_grid(scan, tau, centre + half * _AROUND_A_SPINODAL)
         found.append(ties)
     return np.concatenate(found)
 
