@@ -133,6 +133,11 @@ class CompiledModel:
                     f"Molar mass M of {component.name} is needed here: infinite chains have no lean phase."
                 )
 
+    def longest_chains(self) -> "CompiledModel":
+        """The densest melt that fractionation can make: chain ends add free volume."""
+        first, second = (ChainFractions(chains.M[-1:], np.zeros(1)) for chains in self.chains)
+        return CompiledModel(self.model, (first, second))
+
     def fragment_notes(self) -> list[str]:
         """A broad distribution of short chains holds molecules so small that they are no polymer."""
         notes = []

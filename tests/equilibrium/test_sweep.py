@@ -11,7 +11,7 @@ from benchmarks.second_look import NEAR, nearby_heights, proves_unstable
 from benchmarks.sweep import examine
 from benchmarks.sweep_checks import Picture, check_cloud_points, check_diagram
 from benchmarks.sweep_systems import SweptSystem, random_system
-from engine import SchulzFlory, critical_points, phase_diagram
+from engine import NoLiquidRoot, SchulzFlory, critical_points, phase_diagram, split
 from engine.equilibrium.binary.spinodal import SpinodalMap
 from engine.equilibrium.binary.tracing import scanned
 from engine.models import Model
@@ -55,6 +55,10 @@ HARD_SYSTEMS = {
     102003: "a second phase of less than 1e-400 of the mass",
     110822: "a boundary that breaks off just short of the solvent's end",
     111274: "a gap that runs off the grid, with its rich end next to the spinodal",
+    131856: "a shadow between two trial compositions, one of them next to a maximum",
+    132116: "a shadow of the farthest tail, too dense to start from",
+    134783: "stable dilute feeds that the scan's estimate calls unstable",
+    135038: "a cloud curve that runs into the spinodal of a cold melt",
     710014: "a solution of very short chains far below its vapour pressure",
     710028: "a critical point on a path that hardly changes the mixture",
 }
@@ -65,10 +69,21 @@ def test_a_hard_system(seed):
     assert examine(seed).faults == []
 
 
-@pytest.mark.parametrize("seed", [80623, 111072], ids=["twin critical points", "branches at a shallow angle"])
+@pytest.mark.parametrize(
+    "seed",
+    [80623, 111072, 131390],
+    ids=["twin critical points", "branches at a shallow angle", "longest chains that have no density when cold"],
+)
 def test_a_hard_boundary_is_followed_over_the_whole_range(seed):
     outcome = examine(seed)
     assert (outcome.faults, outcome.cut_short) == ([], False)
+
+
+def test_a_split_names_the_density_that_its_longest_chains_lack():
+    system = random_system(132116)
+    with pytest.raises(NoLiquidRoot, match=r"gives no density at 204\.7 K"):
+        split(system.model, 8e-5, 204.7, system.p)
+    assert len(split(system.model, 8e-5, 206, system.p)) == 2
 
 
 def test_a_spinodal_runs_on_to_a_melt_that_is_unstable_by_itself():

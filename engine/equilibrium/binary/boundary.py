@@ -3,6 +3,7 @@
 import math
 
 import numpy as np
+from numpy.lib.stride_tricks import sliding_window_view
 from scipy.optimize import brentq
 
 from ...errors import ConvergenceError
@@ -35,6 +36,7 @@ FEED_LIMIT = 14.0
 # The share of the path, at either end, that is given up where the boundary breaks off.
 NEAR_AN_END = 0.2
 _MOST_BRANCHES, _MOST_DEAD_ENDS = 40, 8
+_CLEARLY_CONCAVE = -0.01
 
 
 class Boundary:
@@ -70,6 +72,7 @@ class Boundary:
             self._follow_seeds()
             self._sweep(np.unique(np.concatenate([tau, self._softest_slices()])))
             self._require_liquids()
+            self._require_outside_spinodals()
             self.pieces = completed_by_spinodals(spinodals, self.pieces)
 
     @property
@@ -163,6 +166,13 @@ class Boundary:
             dead = [points[0] for points in self._branches if len(points) == 1]
             require_liquids(self.spinodals, self.pieces, dead)
 
+    def _require_outside_spinodals(self) -> None:
+        """Cloud points inside a spinodal have missed a phase: a cold, dense melt can split by chain length alone."""
+        u = np.concatenate([np.empty((0, self.equations.size)), *self.pieces])
+        states = self.equations.mixture.at_packing(u[:, Z], u[:, Y], *self.equations.conditions(u))
+        if len(inside := u[self.spinodals.system.curvature.margin(states) < _CLEARLY_CONCAVE]):
+            raise BrokenBoundary(self.equations, inside[np.abs(inside[:, TAU] - 0.5).argmin()])
+
     def _with_near_misses(self, points: Array, closely: bool) -> tuple[Array, Array]:
         """Points and the distances of third phases, with more wherever one almost touches the plane in between."""
         distance = self._third_phases(points, closely).distance
@@ -218,10 +228,21 @@ class Boundary:
         inside = np.abs(GRID) <= FEED_LIMIT
         z, states, curvature = GRID[inside], self.scan.at(tau), self.spinodals.system.curvature
         heights = tangent_distance(self.equations.mixture, states[:, inside, None], states[:, None, :])
-        unstable = (heights.min(axis=2) < -self.equations.noise) | (curvature.margin(states)[:, inside] < 0)
+        depth, is_concave = heights.min(axis=2), curvature.margin(states)[:, inside] < 0
+        unstable = (depth < -self.equations.noise) | is_concave
         judged = np.zeros(unstable.shape, dtype=bool)
         rows = np.zeros((*unstable.shape, self.equations.size))
         spent: set[tuple[int, ...]] = set()
+
+        def settle(i: Array, j: Array) -> None:
+            verdicts = judge(self.scan, curvature, z[j], tau[i])
+            unstable[i, j], rows[i, j], judged[i, j] = verdicts.unstable, verdicts.u, True
+
+        # The depth is an estimate, whose error can cover a whole stable region. That would lie where it is least.
+        around = sliding_window_view(np.pad(depth, 1, "edge"), (3, 3))
+        shallowest = unstable & ~is_concave & (depth == around.max(axis=(2, 3)))
+        if self.equations.mixture.model.compressible and shallowest.any():
+            settle(*np.nonzero(shallowest))
         for _ in range(200):
             edges = np.array(
                 [
@@ -241,9 +262,7 @@ class Boundary:
             nodes = np.unique(edges.reshape(-1, 2), axis=0)
             sure = judged[edges[:, 0], edges[:, 1]] & judged[edges[:, 2], edges[:, 3]]
             if not sure.any():
-                i, j = nodes[~judged[*nodes.T]].T
-                verdicts = judge(self.scan, curvature, z[j], tau[i])
-                unstable[i, j], rows[i, j], judged[i, j] = verdicts.unstable, verdicts.u, True
+                settle(*nodes[~judged[*nodes.T]].T)
                 continue
             edge = edges[sure][len(edges[sure]) // 2]
             spent.add(tuple(edge))

@@ -189,6 +189,8 @@ class Fractionator:
             state, error, damping = self._pruned(trial), trial_error, damping / 6
         if error < _ROUNDING_ERROR:
             return state
+        # A phase that is stuck where the model's density ends has no equilibrium to reach.
+        self.mixture.longest_chains().packing(state.z, self.T, self.p)
         advice = " ".join(self.mixture.fragment_notes()) or "Try a slightly different temperature."
         raise ConvergenceError(f"The phase split at {self.T:g} K did not converge. {advice}")
 

@@ -112,9 +112,10 @@ def within_limits(model: Model, path: Path) -> Path:
 def _with_density(model: Model, path: Path) -> Path:
     """The longest stretch with a density. Very cold or very compressed, a model would pack closer than it can."""
     mixture, z = CompiledModel(model), np.array([[-PURE], [0.0], [PURE]])
+    mixtures = [mixture] if mixture.uniform else [mixture, mixture.longest_chains()]
     for count in (9, 129):
         tau = np.linspace(0, 1, count)
-        if (found := np.isfinite(mixture.packing_or_nan(z, *path.at(tau))).all(axis=0)).all():
+        if (found := np.isfinite([each.packing_or_nan(z, *path.at(tau)) for each in mixtures]).all(axis=(0, 1))).all():
             return path
     runs = np.flatnonzero(np.diff(np.concatenate([[False], found, [False]]))).reshape(-1, 2)
     first, after = max(runs, key=np.ptp, default=(0, 0))

@@ -108,6 +108,10 @@ def tangent_plane_minima(scan: Scan, u: Array, look_near: bool = False) -> Trial
         extra = [*_vapours(equations, feed[:, 0], trial, u[:, TAU]), *_dews(equations, feed[:, 0], u[:, TAU])]
         seeds, row = np.concatenate([seeds, *extra]), np.concatenate([row, np.tile(np.arange(len(u)), len(extra))])
     found = _polished(equations, seeds)
+    stuck = np.flatnonzero(((found == seeds)[:, Z_SHADOW] & (found[:, DISTANCE] >= -equations.noise))[: len(node)])
+    if len(stuck):
+        more, owners = _second_starts(equations, feed, trial, height, u[:, TAU], row[stuck], node[stuck])
+        found, row = np.concatenate([found, more]), np.concatenate([row, owners])
     if equations.spread and scan.is_one_state:
         more, owners = _overlooked(equations, feed, trial, height, u[:, TAU])
         found, row = np.concatenate([found, more]), np.concatenate([row, owners])
@@ -117,6 +121,24 @@ def tangent_plane_minima(scan: Scan, u: Array, look_near: bool = False) -> Trial
         if distinct[index] and np.isfinite(found[index, DISTANCE]):
             best.distance[row[index]], best.u[row[index]] = found[index, DISTANCE], found[index]
     return best
+
+
+def _second_starts(
+    equations: Coexistence, feed: States, trial: States, height: Array, tau: Array, row: Array, node: Array
+) -> tuple[Array, Array]:
+    """Phases below the plane near minima from which Newton's method went nowhere, and the feed of each.
+
+    It starts again between the minimum's neighbours, or at the shallowest trial that is clearly below the plane.
+    """
+    grid, height, each = np.broadcast_to(trial.z, height.shape)[row], height[row], np.arange(len(row))
+    low, high = grid[each, np.maximum(node - 1, 0)], grid[each, np.minimum(node + 1, grid.shape[1] - 1)]
+    shallow = np.where(height <= 0.1 * height[each, node, None], height, -np.inf).argmax(axis=1)
+    z = np.column_stack([np.linspace(low, high, 6, axis=1)[:, 1:-1], grid[each, shallow]])
+    row = np.repeat(row, z.shape[1])
+    starts = equations.mixture.states(z.ravel(), feed.T[row, 0], feed.p[row, 0], equations.root)
+    found = _polished(equations, equations.pairs(feed[row, 0], starts, tau[row]))
+    below = found[:, DISTANCE] < -equations.noise
+    return found[below], row[below]
 
 
 def _overlooked(equations: Coexistence, feed: States, trial: States, height: Array, tau: Array) -> tuple[Array, Array]:
