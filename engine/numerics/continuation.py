@@ -10,7 +10,7 @@ from scipy.linalg import lapack
 from scipy.special import expit
 
 from .autodiff import Array
-from .newton import Equations, newton
+from .newton import ROUNDING, Equations, newton
 
 # Every traced system keeps a composition and the path variable in these columns.
 Z, TAU = 0, 1
@@ -75,6 +75,7 @@ class Tracer:
     longest_step: Callable[[Array, Array], float] = lambda u, tangent: math.inf
     worth_following: Callable[[Array, Array, Array], bool] = lambda u, tangent, jacobian: True
     tolerance: Callable[[Array], float] = lambda u: 1e-4
+    rounding: float = ROUNDING
 
     def _tangent(self, u: Array, jacobian: Array, along: Array) -> tuple[Array, float]:
         """The unit tangent on the side of `along`, and the handedness, which is constant along a regular curve."""
@@ -151,7 +152,8 @@ class Tracer:
                 break
             if edge is None:
                 normal = (tangent * weights**2)[None]
-                solved = newton(self.curve, guess[None], self.curve.free, 0, normal, self.tolerance(guess), 10)
+                tolerance = self.tolerance(guess)
+                solved = newton(self.curve, guess[None], self.curve.free, 0, normal, tolerance, 10, self.rounding)
             else:
                 solved = newton(self.curve, guess[None], self.curve.free[self.curve.free != edge], iterations=10)
             new = solved.u[0]

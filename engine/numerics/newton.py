@@ -10,6 +10,8 @@ from scipy.linalg import lapack
 from .autodiff import Array
 from .deadline import check_time
 
+# Near the critical point of very long chains rounding noise sets a floor under the step, at most this high.
+ROUNDING = 3e-3
 _largest = np.maximum.reduce
 
 
@@ -58,6 +60,7 @@ def newton(
     normal: Array | None = None,
     tolerance: float = 1e-8,
     iterations: int = 30,
+    rounding: float = ROUNDING,
 ) -> Solution:
     """Solve the equations from `first_row` on for the columns `free`; with `normal`, in the plane across it."""
     check_time()
@@ -79,8 +82,7 @@ def newton(
             length = np.abs(step)
             size = _largest(length / (1 + 0.1 * np.abs(current)), 1)
             step /= _largest(length / system.largest_step(current, step), 1, initial=1.0, keepdims=True)
-            # Near the critical point of very long chains rounding noise sets a floor under the step.
-            stalls = (stalls + (size > 0.8 * previous)) * (size < 3e-3)
+            stalls = (stalls + (size > 0.8 * previous)) * (size < rounding)
             done, usable = (size < tolerance) | (stalls >= 3), size < np.inf
             going, previous = usable & ~done, size
             remaining = np.count_nonzero(going) if iteration < iterations - 1 else 0

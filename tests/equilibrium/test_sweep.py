@@ -59,6 +59,7 @@ HARD_SYSTEMS = {
     132116: "a shadow of the farthest tail, too dense to start from",
     134783: "stable dilute feeds that the scan's estimate calls unstable",
     135038: "a cloud curve that runs into the spinodal of a cold melt",
+    136506: "a spinodal with a very sharp tip",
     710014: "a solution of very short chains far below its vapour pressure",
     710028: "a critical point on a path that hardly changes the mixture",
 }

@@ -1,5 +1,6 @@
 """The limit of local stability: its compositions at one state, and its curves along a path."""
 
+from dataclasses import replace
 from functools import cached_property
 
 import numpy as np
@@ -132,6 +133,7 @@ class SpinodalMap:
         ).reshape(-1, 3)
         edges = edges[np.argsort(np.abs(edges[:, 1]), kind="stable")]
         tracer = Tracer(self.system, {TAU: (0.0, 1.0), Z: (GRID[0], GRID[-1])}, np.empty((0, 3)))
+        precise = replace(tracer, tolerance=lambda u: 1e-7, rounding=0.0)
         branches: list[Array] = []
         while len(edges):
             (tau, low, high), edges = edges[0], edges[1:]
@@ -139,6 +141,9 @@ class SpinodalMap:
             if seed is None or already_traced(self.system, seed[None], branches)[0]:
                 continue
             branch = _to_the_pure_polymer(tracer.through(seed))
+            # Past the tip of a very narrow spinodal Newton's method rattles, which looks like rounding.
+            if "lost" in branch.ends and "lost" not in (exact := precise.through(seed)).ends:
+                branch = exact
             for end, last in zip(branch.ends, (branch.points[1::-1], branch.points[-2:]), strict=True):
                 if end == "lost" and (self.scan.has_jumps or density_runs_away(last[-1] - last[0], [SPINODAL_Y], [Z])):
                     raise LiquidEnds(self.system.path, last[-1, TAU])
