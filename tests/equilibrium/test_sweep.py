@@ -60,6 +60,11 @@ HARD_SYSTEMS = {
     134783: "stable dilute feeds that the scan's estimate calls unstable",
     135038: "a cloud curve that runs into the spinodal of a cold melt",
     136506: "a spinodal with a very sharp tip",
+    154808: "a cloud point with a deeper shadow next to its feed",
+    155599: "cloud points that all lead to a gas",
+    157959: "a liquid that ends by a small jump, near the solvent's critical point",
+    159073: "a cloud curve within rounding of the spinodal between twin critical points",
+    159894: "a region whose tip enters the range between the scan's compositions",
     710014: "a solution of very short chains far below its vapour pressure",
     710028: "a critical point on a path that hardly changes the mixture",
 }

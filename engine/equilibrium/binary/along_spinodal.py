@@ -53,7 +53,7 @@ def completed_by_spinodals(spinodals: SpinodalMap, pieces: list[Array]) -> list[
         ends = loose[[lies_along(plane(end[None]), [plane(branch)], SAME_PIECE) for end in loose]]
         for stretch in _stretches(branch, ends) if len(ends) else []:
             rows = feeds(equations, stretch[:, Z], stretch[:, TAU])
-            is_stable = tangent_plane_minima(spinodals.scan, rows, True).distance > -equations.noise
+            is_stable = tangent_plane_minima(spinodals.scan, rows, True).distance > -10 * equations.noise
             if is_stable.all() and not lies_along(plane(rows), lines, SAME_PIECE):
                 found.append(rows)
     return [*traced, *found] if found else pieces

@@ -3,7 +3,6 @@
 import math
 
 import numpy as np
-from numpy.lib.stride_tricks import sliding_window_view
 from scipy.optimize import brentq
 
 from ...errors import ConvergenceError
@@ -17,22 +16,18 @@ from ...numerics.continuation import (
     between,
     density_runs_away,
     dips,
-    distance_to_polyline,
 )
-from .along_spinodal import NEARLY_TRIVIAL, completed_by_spinodals
+from .along_spinodal import completed_by_spinodals
 from .boiling import require_liquids
-from .cloud import cloud_between, judge
+from .cloud_seeds import FEED_LIMIT, cloud_seeds
 from .coexistence import DISTANCE, Y_SHADOW, Z_SHADOW, Y, swapped
 from .critical import Critical, cloud_point_beside, rounded_off
 from .paths import LiquidEnds
 from .regions import BrokenBoundary
-from .scan import GRID
 from .spinodal import SpinodalMap
-from .stability import TrialPhases, tangent_distance, tangent_plane_minima
+from .stability import TrialPhases, tangent_plane_minima
 from .ties import miscibility_gaps
 
-# A polydisperse feed's cloud curve is followed down to about one part per million of either component.
-FEED_LIMIT = 14.0
 # The share of the path, at either end, that is given up where the boundary breaks off.
 NEAR_AN_END = 0.2
 _MOST_BRANCHES, _MOST_DEAD_ENDS = 40, 8
@@ -70,7 +65,9 @@ class Boundary:
             self.pieces += [swapped(piece) for piece in self.pieces]
         else:
             self._follow_seeds()
-            self._sweep(np.unique(np.concatenate([tau, self._softest_slices()])))
+            for seed in cloud_seeds(spinodals, tau, self.pieces):
+                self._seeds.append(seed)
+                self._follow_seeds()
             self._require_liquids()
             self._require_outside_spinodals()
             self.pieces = completed_by_spinodals(spinodals, self.pieces)
@@ -104,6 +101,7 @@ class Boundary:
 
     def _start_at(self, seed: Array) -> None:
         if len(self._branches) >= _MOST_BRANCHES:
+            self._require_liquids()
             raise ConvergenceError("The phase boundary has too many branches to follow. Try another range.")
         self._minimum_sign = self._shadow_sign(self.equations.evaluate(seed[None])[1][0])
 
@@ -213,67 +211,6 @@ class Boundary:
         else:
             self._seeds.append(third)
         return point
-
-    def _softest_slices(self) -> Array:
-        """A broad distribution can cloud in a small loop with no spinodal in it, near the least stable state."""
-        margins, tau = self.spinodals.margins, self.scan.tau
-        column = margins[:, np.argmin(margins[:, np.abs(GRID) < 8].min(axis=0)) + np.argmax(GRID > -8)]
-        lowest = int(np.argmin(column))
-        if column[lowest] < 0 or lowest in (0, len(tau) - 1):
-            return np.empty(0)
-        return np.linspace(tau[lowest - 1], tau[lowest + 1], 8)[1:-1]
-
-    def _sweep(self, tau: Array) -> None:
-        """Trace until a curve runs beside every grid edge that joins a stable feed to an unstable one."""
-        inside = np.abs(GRID) <= FEED_LIMIT
-        z, states, curvature = GRID[inside], self.scan.at(tau), self.spinodals.system.curvature
-        heights = tangent_distance(self.equations.mixture, states[:, inside, None], states[:, None, :])
-        depth, is_concave = heights.min(axis=2), curvature.margin(states)[:, inside] < 0
-        unstable = (depth < -self.equations.noise) | is_concave
-        judged = np.zeros(unstable.shape, dtype=bool)
-        rows = np.zeros((*unstable.shape, self.equations.size))
-        spent: set[tuple[int, ...]] = set()
-
-        def settle(i: Array, j: Array) -> None:
-            verdicts = judge(self.scan, curvature, z[j], tau[i])
-            unstable[i, j], rows[i, j], judged[i, j] = verdicts.unstable, verdicts.u, True
-
-        # The depth is an estimate, whose error can cover a whole stable region. That would lie where it is least.
-        around = sliding_window_view(np.pad(depth, 1, "edge"), (3, 3))
-        shallowest = unstable & ~is_concave & (depth == around.max(axis=(2, 3)))
-        if self.equations.mixture.model.compressible and shallowest.any():
-            settle(*np.nonzero(shallowest))
-        for _ in range(200):
-            edges = np.array(
-                [
-                    (i, j, i + di, j + dj)
-                    for di, dj in ((1, 0), (0, 1))
-                    for i, j in np.argwhere(np.diff(unstable, axis=dj))
-                    if (i, j, i + di, j + dj) not in spent
-                ]
-            ).reshape(-1, 4)
-            for piece in self.pieces:
-                cells = np.stack(
-                    [np.interp(piece[:, TAU], tau, range(len(tau))), np.interp(piece[:, Z], z, range(len(z)))], 1
-                )
-                edges = edges[distance_to_polyline((edges[:, :2] + edges[:, 2:]) / 2, cells) > 1.2]
-            if not len(edges):
-                return
-            nodes = np.unique(edges.reshape(-1, 2), axis=0)
-            sure = judged[edges[:, 0], edges[:, 1]] & judged[edges[:, 2], edges[:, 3]]
-            if not sure.any():
-                settle(*nodes[~judged[*nodes.T]].T)
-                continue
-            edge = edges[sure][len(edges[sure]) // 2]
-            spent.add(tuple(edge))
-            ends = (tuple(edge[2:]), tuple(edge[:2])) if unstable[*edge[:2]] else (tuple(edge[:2]), tuple(edge[2:]))
-            seed = cloud_between(self.scan, curvature, rows[ends[0]][None], rows[ends[1]][None])[0]
-            if abs(seed[Z_SHADOW] - seed[Z]) > NEARLY_TRIVIAL:
-                self._seeds.append(seed)
-                self._follow_seeds()
-        raise ConvergenceError(
-            "Part of the two-phase region has no boundary that could be followed. Try another range."
-        )
 
 
 def _tolerance(u: Array) -> float:

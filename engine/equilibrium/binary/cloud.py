@@ -57,7 +57,7 @@ def cloud_between(scan: Scan, curvature: Curvature, stable: Array, unstable: Arr
             if good.any():
                 checked = u[good]
                 good[good] = scan.on_right_roots(checked) & (
-                    tangent_plane_minima(scan, checked).distance > -equations.noise
+                    tangent_plane_minima(scan, checked, bool(equations.spread)).distance > -equations.noise
                 )
             result[trying[good]], pending = u[good], np.setdiff1d(pending, trying[good])
         # With the shadow this close to the feed, rounding decides the last digits.

@@ -13,8 +13,8 @@ from ...numerics.continuation import TAU, Z
 from ...numerics.deadline import time_limited
 from ..compiled import CompiledModel
 from ..saturation import pure_z, solvents_of
-from .boundary import FEED_LIMIT
 from .cloud import judge
+from .cloud_seeds import FEED_LIMIT
 from .coexistence import Z_SHADOW, Coexistence, Y
 from .paths import Path
 from .phases import logit_shift, would_boil

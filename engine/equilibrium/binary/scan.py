@@ -102,7 +102,13 @@ class Scan:
 
     def loses_its_liquid(self, tau: float) -> bool:
         """Whether the density jumps between a liquid's and a gas's from one composition to the next."""
-        return bool(np.abs(np.diff(self.at(np.array([tau])).y)).max() > _JUMP)
+        steps = np.abs(np.diff(self.at(np.array([tau])).y[0]))
+        if steps.max() > _JUMP:
+            return True
+        # Near the solvent's critical point the jump is smaller, but unlike a slope it survives a closer look.
+        z = np.linspace(GRID[steps.argmax()], GRID[steps.argmax() + 1], 65)
+        y = self.equations.mixture.packing(z, *self.equations.path.at(tau))
+        return bool(np.abs(np.diff(y)).max() > max(0.5 * steps.max(), 0.1))
 
     def at(self, tau: Array) -> States:
         """One row of states for each τ."""

@@ -13,7 +13,8 @@ from ...models.base import Model
 from ...numerics.autodiff import Array
 from ...numerics.continuation import TAU, Z
 from ..compiled import CompiledModel
-from .boundary import FEED_LIMIT, NEAR_AN_END, Boundary
+from .boundary import NEAR_AN_END, Boundary
+from .cloud_seeds import FEED_LIMIT
 from .coexistence import Coexistence, Y
 from .critical import Critical, Status, find_critical
 from .paths import LiquidEnds, cut_to_liquid, liquid_path
