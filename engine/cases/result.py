@@ -148,7 +148,7 @@ def about(T: float, error: float | None) -> str:
 def with_marks(text: str) -> str:
     """The library's sentence, with its temperatures marked so that they follow the chosen unit."""
     text = re.sub(r"\b(\d{3}) to (\d{3}) K\b", r"\1 K to \2 K", text)
-    return re.sub(r"(?<![\d.])\b(\d{3}) K\b", lambda found: about(float(found[1]), None), text)
+    return re.sub(r"(?<![\d.])\b(\d{3}(?:\.\d+)?) K\b", lambda found: about(float(found[1]), None), text)
 
 
 def pascal(p: float) -> str:

@@ -15,7 +15,7 @@ from ...models import Model
 from ...parameters.distributions import SchulzFlory
 from ..case import Case
 from ..registry import View
-from ..result import Chart, Result, Role, Zone, kelvin, pascal, percent, rounded
+from ..result import Chart, Result, Role, Zone, kelvin, pascal, percent, rounded, with_marks
 from . import feed_state
 from .activity import activity_charts
 from .common import BAND, band_along, landmarks, mark_provenance, model_source
@@ -109,9 +109,15 @@ def _thresholds(diagram: PhaseDiagram) -> dict[str, str]:
     column, show = ("T_K", kelvin) if diagram.axis == "T" else ("p_Pa", pascal)
     low, high = diagram.range
     runs, found = pd.concat([pd.DataFrame(columns=["branch"]), *_runs(diagram)], ignore_index=True), {}
+    spans, margin = diagram.regions.groupby("region")[column].agg(["min", "max"]), 1e-3 * (high - low)
     for branch, rows in runs.groupby("branch"):
-        row = rows.loc[rows[column].astype(float).idxmax() if branch == "UCST" else rows[column].astype(float).idxmin()]
-        if low + 1e-3 * (high - low) < row[column] < high - 1e-3 * (high - low):
+        # A region that runs on past the range has no extreme on that side, whatever kinks its boundary has.
+        ends = spans["max" if branch == "UCST" else "min"]
+        sign, ends = 1 if branch == "UCST" else -1, ends[ends.between(low + margin, high - margin)]
+        values = sign * rows[column].astype(float)
+        values = values[values <= (sign * ends).max() + margin]
+        if len(values):
+            row = rows.loc[values.idxmax()]
             name = f"{'Top' if branch == 'UCST' else 'Bottom'} of the cloud curve"
             found[name] = f"{show(row[column])} at {rounded(100 * row['w'], 2)} wt %"
     return found
@@ -149,7 +155,9 @@ def _say_for_feed(case: Case, result: Result, diagram: PhaseDiagram, model: Mode
     T = float(np.clip(conditions.T, *model.temperature_limits))
     with contextlib.suppress(NoSuchState):
         chart.add(YOURS, "yours", landmarks(model, [(conditions.w, T, conditions.p)]))
-    feed_state.answer_for_feed(case, result, diagram.axis == "p")
+    asked, (low, high) = conditions.p_range if diagram.axis == "p" else conditions.T_range, diagram.range
+    reach = low if low > asked[0] else -np.inf, high if high < asked[1] else np.inf
+    feed_state.answer_for_feed(case, result, diagram.axis == "p", reach)
     result.figures |= _thresholds(diagram)
     drawn = [series.table["w"].max() for series in chart.series if series.role not in ("region", "band")]
     chart.focus["w"] = (0.0, min(1.0, 1.06 * max(1.5 * conditions.w, *drawn, 0)))
@@ -192,7 +200,8 @@ def diagrams(case: Case, isobaric: bool) -> Result:
         if sample.model.values == model.values:
             _add_bands(case, chart, diagram, sample)
         result.notes += [
-            f"{sample.label}: {note}" if len(samples) > 1 and "closest" in note else note for note in diagram.notes
+            f"{sample.label}: {note}" if len(samples) > 1 and "closest" in note else with_marks(note)
+            for note in diagram.notes
         ]
         rows += [(sample.label, diagram.kind, c.kind, c.status, c.T, c.p, c.w) for c in diagram.critical_points]
         rows += [(sample.label, diagram.kind, "three phases", "", x.T, x.p, x.w[0]) for x in diagram.three_phase_points]

@@ -9,10 +9,12 @@ import pandas as pd
 from ... import checks
 from ...equilibrium.binary.diagram import critical_points
 from ...equilibrium.binary.feed import CloudPoint, cloud_points
+from ...equilibrium.binary.phases import Phase
 from ...equilibrium.binary.split import split
 from ...equilibrium.binary.tracing import CriticalPoint
-from ...errors import NoSuchState
+from ...errors import NoSuchState, TielineError, TookTooLong
 from ...models import Model
+from ...parameters.distributions import LogNormal, SchulzFlory
 from ...screening.hansen.tables import solvents
 from ..asking import SEALED_TUBE_PRESSURE
 from ..case import Case
@@ -29,6 +31,8 @@ from .your_state import say_if_extrapolated
 # Where nothing says where to look, and how far beyond what is known to search, in K.
 _ANYWHERE, _ANY_MELT, _BEYOND, _BEYOND_FOR_BLENDS = (220.0, 600.0), (293.0, 533.0), 50.0, 100.0
 _LOWEST_PRESSURE, _OTHER_BRANCH = 1e5, 90.0
+# How close in K a cloud point of unknown error casts doubt, and the Đ from which a distribution's shape is tested.
+_NEAR, _BROAD = 10.0, 3.0
 
 
 @lru_cache(maxsize=64)
@@ -154,32 +158,71 @@ def _with_error(p: float, error: float | None) -> str:
     )
 
 
-def _nearest_on_each_side(clouds: tuple[CloudPoint, ...], own: float, axis: str) -> list[CloudPoint]:
-    below = [cloud for cloud in clouds if getattr(cloud, axis) <= own]
-    return below[-1:] + list(clouds[len(below) : len(below) + 1])
+def _nearest_on_each_side(
+    clouds: tuple[CloudPoint, ...], own: float, axis: str, reach: tuple[float, float]
+) -> list[CloudPoint]:
+    kept = [cloud for cloud in clouds if reach[0] <= getattr(cloud, axis) <= reach[1]]
+    below = [cloud for cloud in kept if getattr(cloud, axis) <= own]
+    return below[-1:] + kept[len(below) : len(below) + 1]
+
+
+def _phases(case: Case) -> list[Phase]:
+    sample = own_sample(case)
+    try:
+        return split(sample.model, case.conditions.w, case.conditions.T, sample.p)
+    except NoSuchState:
+        return []
 
 
 def phase_count(case: Case) -> int | None:
-    sample = own_sample(case)
-    try:
-        return len(split(sample.model, case.conditions.w, case.conditions.T, sample.p))
-    except NoSuchState:
-        return None
+    return len(_phases(case)) or None
 
 
-def _boiling_note(case: Case, T: float) -> list[str]:
+def _boiling_note(case: Case, T: float, clouds: list[CloudPoint]) -> list[str]:
     """A model without a vapour cannot say so itself."""
     first = case.subject.first
-    if first.polymer or case.subject.kind.describes_gases or case.conditions.p > 2 * _LOWEST_PRESSURE:
+    if case.subject.kind.describes_gases:
+        is_hot = any(cloud.shadow.would_boil for cloud in clouds)
+        return [f"At this cloud point {first.name} would boil, unless it is in a sealed tube."] * is_hot
+    if first.polymer or case.conditions.p > 2 * _LOWEST_PRESSURE:
         return []
     boils = getattr(solvents().get(first.name), "boils", None) or np.inf
     is_hot = max(T, case.conditions.T) > boils
     return [f"{first.name} boils at {about(boils, None)} in the open, so this is for a sealed tube."] if is_hot else []
 
 
-def answer_for_feed(case: Case, result: Result, by_pressure: bool) -> None:
-    """Set the sentence and its figures. `by_pressure` leads with the cloud pressure at the user's temperature."""
-    conditions, rating, count = case.conditions, case.page_record.rating(case), phase_count(case)
+def _shape_warning(case: Case, cloud: CloudPoint, error: float | None) -> list[str]:
+    """Mw and Đ leave the long tail open, and in a broad sample that tail clouds first."""
+    sample = own_sample(case)
+    M = sample.model.components[1].M
+    if not isinstance(M, SchulzFlory | LogNormal) or M.dispersity < _BROAD:
+        return []
+    name, shape = ("log-normal", LogNormal) if isinstance(M, SchulzFlory) else ("Schulz-Flory", SchulzFlory)
+    try:
+        model = sample.model.with_molar_mass(shape(M.Mn, M.dispersity))
+        others = _clouds(model, case.conditions.w, sample.p, searched_temperatures(case))
+    except TookTooLong:
+        raise
+    except TielineError:
+        return []
+    T = min((each.T for each in others if each.kind == cloud.kind), key=lambda T: abs(T - cloud.T), default=cloud.T)
+    if abs(T - cloud.T) <= max(error or 0, 2.0):
+        return []
+    return [
+        f"The distribution's shape matters here: a {name} one of the same Mw and Mw/Mn clouds at {about(T, None)}. "
+        "A GPC trace would settle it."
+    ]
+
+
+def answer_for_feed(
+    case: Case, result: Result, by_pressure: bool, reach: tuple[float, float] = (-np.inf, np.inf)
+) -> None:
+    """Set the sentence and its figures. `by_pressure` leads with the cloud pressure at the user's temperature.
+
+    Beyond `reach`, in Pa or K, the diagram was cut, and no cloud point is trusted.
+    """
+    conditions, rating, phases = case.conditions, case.page_record.rating(case), _phases(case)
+    count = len(phases) or None
     first, second = (part.name for part in case.subject.parts)
     Mw = own_sample(case).Mw
     mixture = f"{percent(conditions.w)} {second}{f' of {grams_per_mole(Mw)}' if Mw else ''} in {first}"
@@ -190,29 +233,31 @@ def answer_for_feed(case: Case, result: Result, by_pressure: bool) -> None:
     )
     figures = {}
     if by_pressure:
-        for cloud in (clouds := _nearest_on_each_side(cloud_pressures_at(case), conditions.p, "p")):
+        for cloud in (clouds := _nearest_on_each_side(cloud_pressures_at(case), conditions.p, "p", reach)):
             error = pressure_error(case, rating, cloud)
             side = "above" if cloud.kind == "UCSP" else "below"
             figures[f"Clear {side}"] = _with_error(cloud.p, error)
             clauses.append(f"{side} {figures[f'Clear {side}']}")
             is_close |= abs(cloud.p - conditions.p) < (error or 0)
         p = min((cloud.p for cloud in clouds), key=lambda each: abs(each - conditions.p), default=p)
-        low, high = searched_pressures(case)
+        high = min(searched_pressures(case)[1], reach[1])
+        span = f"from {pascal(reach[0])} to" if reach[0] > 0 else "up to"
         verdict = (
             f"stays dissolved {' and '.join(clauses)}"
             if clauses
-            else f"is {state} at every pressure up to {pascal(high)}"
+            else f"is {state} at every pressure {span} {pascal(high)}"
         )
         verdict = f"At {typed(conditions.T)}, {mixture} {verdict}"
     else:
-        for cloud in (clouds := _nearest_on_each_side(cloud_temperatures(case), conditions.T, "T")):
+        for cloud in (clouds := _nearest_on_each_side(cloud_temperatures(case), conditions.T, "T", reach)):
             error = temperature_error(case, rating, cloud)
             way = "on cooling below" if cloud.kind == "UCST" else "on heating above"
             figures[f"Cloudy {way}"] = about(cloud.T, error)
             is_beyond = len(clouds) > 1 and rating.is_library and evidence_of(case).extrapolation(cloud.T)
             clauses.append(f"{way} {about(cloud.T, error)}" + " (beyond the measurements)" * bool(is_beyond))
-            is_close |= abs(cloud.T - conditions.T) < (error or 0)
-        low, high = searched_temperatures(case)
+            is_close |= abs(cloud.T - conditions.T) < (_NEAR if error is None else error)
+            result.warnings += _shape_warning(case, cloud, error)
+        low, high = np.clip(searched_temperatures(case), *reach)
         verdict = (
             f"turns cloudy {' and '.join(clauses)}"
             if clauses
@@ -220,11 +265,15 @@ def answer_for_feed(case: Case, result: Result, by_pressure: bool) -> None:
         )
         verdict = f"{mixture} {verdict}"
         T = min((cloud.T for cloud in clouds), key=lambda each: abs(each - conditions.T), default=T)
-    state = f"probably {state}, but within the error" if is_close else state
+    if is_close:
+        doubt = "within the error" if error else "close to a boundary whose error is not known"
+        state = f"probably {state}, but {doubt}"
     result.answer = verdict + (f". At {where} it is {state}" if clauses else "")
+    if any(phase.would_boil for phase in phases):
+        result.answer += f". At this pressure {first} would boil off"
     result.figures = figures | {f"At {where}": state.split(",")[0].capitalize()}
     say_if_extrapolated(case, result, rating, T, p)
-    result.notes += _boiling_note(case, T)
+    result.notes += _boiling_note(case, T, [] if by_pressure else clouds)
     low, high = conditions.T_range
     if not by_pressure and (beyond := [cloud.T for cloud in clouds if not low < cloud.T < high]):
         span = around([low, high, *beyond])

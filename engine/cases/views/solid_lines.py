@@ -157,8 +157,13 @@ def _name_regions(chart: Chart, model: Model, p: float, melting: pd.DataFrame, g
 
 def _say(case: Case, result: Result, glass: pd.DataFrame) -> None:
     conditions, Tm, crystal = case.conditions, melting_temperature(case), crystal_of(case)
+    name = case.subject.parts[crystal is None or crystal.crystal == "second"].name
+    if crystal is not None and Tm is None and crystal.Tm > conditions.T:
+        result.warnings.append(
+            f"Pure {name} melts at {typed(crystal.Tm)}. This model gives no melting point for the mixture, "
+            "so it cannot say whether crystals form."
+        )
     if Tm is not None and crystal is not None:
-        name = case.subject.parts[crystal.crystal == "second"].name
         if Tm > conditions.T:
             result.answer += f". That liquid is metastable: {name} can crystallise below an estimated {about(Tm, None)}"
         result.figures["Crystals below (estimate)"] = about(Tm, None)

@@ -67,8 +67,8 @@ def cut_to_liquid(path: Path, tau: float, what: str) -> Path:
     edge = path.value(tau)
     if tau <= 0 if path.axis == "T" else tau >= 1:
         raise NoLiquidRoot(f"In this range {what} cannot be liquid: raise the pressure or cool it.")
-    # A second cut for the same reason replaces the first one's note.
-    path = replace(path, notes=tuple(note for note in path.notes if f"{what} cannot be liquid" not in note))
+    # A second cut replaces the first one's note.
+    path = replace(path, notes=tuple(note for note in path.notes if "cannot be liquid" not in note))
     if path.axis == "T":
         return path.narrowed(path.low, edge, f"Above {path.describe(edge)} {what} cannot be liquid at this pressure.")
     return path.narrowed(edge, path.high, f"Below {path.describe(edge)} {what} cannot be liquid at this temperature.")
