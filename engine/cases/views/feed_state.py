@@ -191,11 +191,11 @@ def _boiling_note(case: Case, T: float, clouds: list[CloudPoint]) -> list[str]:
     return [f"{first.name} boils at {about(boils, None)} in the open, so this is for a sealed tube."] if is_hot else []
 
 
-def _shape_warning(case: Case, cloud: CloudPoint, error: float | None) -> list[str]:
+def _shape_warning(case: Case, clouds: list[CloudPoint], errors: list[float | None]) -> list[str]:
     """Mw and Đ leave the long tail open, and in a broad sample that tail clouds first."""
     sample = own_sample(case)
     M = sample.model.components[1].M
-    if not isinstance(M, SchulzFlory | LogNormal) or M.dispersity < _BROAD:
+    if not isinstance(M, SchulzFlory | LogNormal) or M.dispersity < _BROAD or not clouds:
         return []
     name, shape = ("log-normal", LogNormal) if isinstance(M, SchulzFlory) else ("Schulz-Flory", SchulzFlory)
     try:
@@ -205,13 +205,12 @@ def _shape_warning(case: Case, cloud: CloudPoint, error: float | None) -> list[s
         raise
     except TielineError:
         return []
-    T = min((each.T for each in others if each.kind == cloud.kind), key=lambda T: abs(T - cloud.T), default=cloud.T)
-    if abs(T - cloud.T) <= max(error or 0, 2.0):
-        return []
-    return [
-        f"The distribution's shape matters here: a {name} one of the same Mw and Mw/Mn clouds at {about(T, None)}. "
-        "A GPC trace would settle it."
-    ]
+    moved = []
+    for cloud, error in zip(clouds, errors, strict=True):
+        shift = min((each.T - cloud.T for each in others if each.kind == cloud.kind), key=abs, default=0.0)
+        moved += [about(cloud.T + shift, None)] * bool(abs(shift) > max(error or 0, 2.0))
+    other = f"a {name} one of the same Mw and Mw/Mn clouds at {' and '.join(moved)}"
+    return [f"The distribution's shape matters here: {other}. A GPC trace would settle it."] if moved else []
 
 
 def answer_for_feed(
@@ -249,14 +248,15 @@ def answer_for_feed(
         )
         verdict = f"At {typed(conditions.T)}, {mixture} {verdict}"
     else:
-        for cloud in (clouds := _nearest_on_each_side(cloud_temperatures(case), conditions.T, "T", reach)):
-            error = temperature_error(case, rating, cloud)
+        clouds = _nearest_on_each_side(cloud_temperatures(case), conditions.T, "T", reach)
+        errors = [temperature_error(case, rating, cloud) for cloud in clouds]
+        for cloud, error in zip(clouds, errors, strict=True):
             way = "on cooling below" if cloud.kind == "UCST" else "on heating above"
             figures[f"Cloudy {way}"] = about(cloud.T, error)
             is_beyond = len(clouds) > 1 and rating.is_library and evidence_of(case).extrapolation(cloud.T)
             clauses.append(f"{way} {about(cloud.T, error)}" + " (beyond the measurements)" * bool(is_beyond))
             is_close |= abs(cloud.T - conditions.T) < (_NEAR if error is None else error)
-            result.warnings += _shape_warning(case, cloud, error)
+        result.warnings += _shape_warning(case, clouds, errors)
         low, high = np.clip(searched_temperatures(case), *reach)
         verdict = (
             f"turns cloudy {' and '.join(clauses)}"
