@@ -1,6 +1,6 @@
 """Random systems, each solved with no starting value and held against an independent brute-force scan.
 
-    python -m benchmarks.sweep                  seeds 150,000 to 159,999
+    python -m benchmarks.sweep                  seeds 160,000 to 169,999
     python -m benchmarks.sweep 40 60            seeds 40 to 59
     python -m benchmarks.sweep 40 60 --log FILE keeps each outcome in FILE, and skips the seeds that are there
 
@@ -27,7 +27,7 @@ from benchmarks.sweep_systems import random_system
 from engine import NoSuchState, phase_diagram
 from engine.equilibrium.binary.tracing import NOT_FOLLOWED
 
-SEEDS = [150_000, 160_000]
+SEEDS = [160_000, 170_000]
 
 
 @dataclass
