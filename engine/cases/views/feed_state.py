@@ -240,11 +240,11 @@ def answer_for_feed(
             is_close |= abs(cloud.p - conditions.p) < (error or 0)
         p = min((cloud.p for cloud in clouds), key=lambda each: abs(each - conditions.p), default=p)
         high = min(searched_pressures(case)[1], reach[1])
-        span = f"from {pascal(reach[0])} to" if reach[0] > 0 else "up to"
+        start = f"from {pascal(reach[0])} to" if reach[0] > 0 else "up to"
         verdict = (
             f"stays dissolved {' and '.join(clauses)}"
             if clauses
-            else f"is {state} at every pressure {span} {pascal(high)}"
+            else f"is {state} at every pressure {start} {pascal(high)}"
         )
         verdict = f"At {typed(conditions.T)}, {mixture} {verdict}"
     else:
