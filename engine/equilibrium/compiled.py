@@ -135,7 +135,13 @@ class CompiledModel:
 
     def longest_chains(self) -> "CompiledModel":
         """The densest melt that fractionation can make: chain ends add free volume."""
-        first, second = (ChainFractions(chains.M[-1:], np.zeros(1)) for chains in self.chains)
+        return self._of_one_fraction(-1)
+
+    def shortest_chains(self) -> "CompiledModel":
+        return self._of_one_fraction(0)
+
+    def _of_one_fraction(self, index: int) -> "CompiledModel":
+        first, second = (ChainFractions(chains.M[[index]], np.zeros(1)) for chains in self.chains)
         return CompiledModel(self.model, (first, second))
 
     def fragment_notes(self) -> list[str]:

@@ -297,13 +297,17 @@ def midpoints(curve: Curve, left: Array, right: Array) -> tuple[Array, Array]:
     return solved.u, solved.converged & (moved < 0.25 * np.linalg.norm(chord, axis=1))
 
 
-def distance_to_polyline(points: Array, line: Array) -> Array:
-    start, along = line[:-1], np.diff(line, axis=0)
-    if not len(along):
-        return np.linalg.norm(points - line[0], axis=1)
-    offset = points[:, None] - start
+def projections(points: Array, line: Array) -> tuple[Array, Array]:
+    """For each point and each step of the line: the share of the step that is nearest, and the squared distance."""
+    offset, along = points[:, None] - line[:-1], np.diff(line, axis=0)
     share = np.clip((offset * along).sum(axis=2) / np.maximum((along**2).sum(axis=1), 1e-300), 0, 1)
-    return np.sqrt(((offset - share[..., None] * along) ** 2).sum(axis=2).min(axis=1))
+    return share, ((offset - share[..., None] * along) ** 2).sum(axis=2)
+
+
+def distance_to_polyline(points: Array, line: Array) -> Array:
+    if len(line) == 1:
+        return np.linalg.norm(points - line[0], axis=1)
+    return np.sqrt(projections(points, line)[1].min(axis=1))
 
 
 def already_traced(curve: Curve, seeds: Array, branches: list[Array]) -> Array:

@@ -155,22 +155,28 @@ def _name_regions(chart: Chart, model: Model, p: float, melting: pd.DataFrame, g
             chart.labels.append((name, landmarks(model, [place])))
 
 
+def _say_of_crystals(case: Case, result: Result, crystal: Crystal) -> None:
+    T, Tm, name = case.conditions.T, melting_temperature(case), case.subject.parts[crystal.crystal == "second"].name
+    if Tm is None:
+        if crystal.Tm > T:
+            result.warnings.append(
+                f"Pure {name} melts at {typed(crystal.Tm)}. This model gives no melting point for the mixture, "
+                "so it cannot say whether crystals form."
+            )
+        return
+    if Tm > T:
+        result.answer += f". That liquid is metastable: {name} can crystallise below an estimated {about(Tm, None)}"
+    result.figures["Crystals below (estimate)"] = about(Tm, None)
+    result.notes.append(
+        f"The melting line is an estimate, from Tm = {typed(crystal.Tm)} and a heat of fusion of "
+        f"{crystal.heat_of_fusion:g} J/g for {name}. Its error has not been measured."
+    )
+
+
 def _say(case: Case, result: Result, glass: pd.DataFrame) -> None:
-    conditions, Tm, crystal = case.conditions, melting_temperature(case), crystal_of(case)
-    name = case.subject.parts[crystal is None or crystal.crystal == "second"].name
-    if crystal is not None and Tm is None and crystal.Tm > conditions.T:
-        result.warnings.append(
-            f"Pure {name} melts at {typed(crystal.Tm)}. This model gives no melting point for the mixture, "
-            "so it cannot say whether crystals form."
-        )
-    if Tm is not None and crystal is not None:
-        if Tm > conditions.T:
-            result.answer += f". That liquid is metastable: {name} can crystallise below an estimated {about(Tm, None)}"
-        result.figures["Crystals below (estimate)"] = about(Tm, None)
-        result.notes.append(
-            f"The melting line is an estimate, from Tm = {typed(crystal.Tm)} and a heat of fusion of "
-            f"{crystal.heat_of_fusion:g} J/g for {name}. Its error has not been measured."
-        )
+    conditions = case.conditions
+    if (crystal := crystal_of(case)) is not None:
+        _say_of_crystals(case, result, crystal)
     if (Tg := float(_along(glass, conditions.w))) > conditions.T:
         result.notes.append(f"Mixed, it is a glass below about {about(Tg, None)}, where nothing moves or demixes.")
 

@@ -3,7 +3,7 @@
 import numpy as np
 
 from ...numerics.autodiff import Array
-from ...numerics.continuation import TAU, Z
+from ...numerics.continuation import TAU, Z, projections
 from .coexistence import Z_SHADOW
 from .regions import LARGEST_SEAM, SAME_PIECE, lies_along, plane
 from .spinodal import SpinodalMap
@@ -23,18 +23,16 @@ def _loose_ends(pieces: list[Array]) -> Array:
     return ends[(neighbours == 1) & (np.abs(ends[:, TAU] - 0.5) < 0.5) & _is_nearly_trivial(ends, 2 * NEARLY_TRIVIAL)]
 
 
-def _place(row: Array, branch: Array) -> float:
-    """The index, with its fraction, of the branch's nearest point."""
-    line = plane(branch)
-    offset, along = plane(row) - line[:-1], np.diff(line, axis=0)
-    share = np.clip((offset * along).sum(axis=1) / np.maximum((along**2).sum(axis=1), 1e-300), 0, 1)
-    step = int(np.argmin(np.linalg.norm(offset - share[:, None] * along, axis=1)))
-    return step + float(share[step])
+def _places(rows: Array, branch: Array) -> Array:
+    """The index, with its fraction, of the branch's nearest point to each row."""
+    share, squares = projections(plane(rows), plane(branch))
+    step = squares.argmin(axis=1)
+    return step + share[np.arange(len(rows)), step]
 
 
 def _stretches(branch: Array, ends: Array) -> list[Array]:
     """(z, τ) of a spinodal between neighbouring ends on it, and from the outer ones on to its own ends."""
-    line, places = branch[:, [Z, TAU]], np.array([_place(end, branch) for end in ends])
+    line, places = branch[:, [Z, TAU]], _places(ends, branch)
     order = np.argsort(places)
     parts = np.split(line, places[order].astype(int) + 1)
     marks = [line[:0], *ends[order][:, None, [Z, TAU]], line[:0]]

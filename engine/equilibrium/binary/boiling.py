@@ -20,13 +20,12 @@ def require_liquids(spinodals: SpinodalMap, pieces: list[Array], dead_ends: list
     The signs are a cloud point that leads nowhere, one whose feed is itself unstable, and a gas of polymer as shadow.
     """
     equations = spinodals.scan.equations
-    mixture, path = equations.mixture, equations.path
-    traced, dead = np.concatenate([np.empty((0, equations.size)), *pieces]), np.reshape(dead_ends, (-1, equations.size))
+    path, dead = equations.path, np.reshape(dead_ends, (-1, equations.size))
     dead = dead[dead[:, Y_SHADOW] < dead[:, Y]]
     for piece in pieces:
         dead = dead[distance_to_polyline(plane(dead), plane(piece)) > _BESIDE_A_CURVE]
-    states = mixture.at_packing(traced[:, Z], traced[:, Y], *equations.conditions(traced))
-    odd = spinodals.system.curvature.margin(states) < _CLEARLY_UNSTABLE
+    traced, margins = spinodals.margins_along(pieces)
+    odd = margins < _CLEARLY_UNSTABLE
     for index in equations.spread:
         odd |= (traced[:, Y_SHADOW] < np.minimum(GAS_Y, traced[:, Y] - 0.5)) & (
             (2 * index - 1) * traced[:, Z_SHADOW] > 0

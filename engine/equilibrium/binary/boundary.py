@@ -166,9 +166,8 @@ class Boundary:
 
     def _require_outside_spinodals(self) -> None:
         """Cloud points inside a spinodal have missed a phase: a cold, dense melt can split by chain length alone."""
-        u = np.concatenate([np.empty((0, self.equations.size)), *self.pieces])
-        states = self.equations.mixture.at_packing(u[:, Z], u[:, Y], *self.equations.conditions(u))
-        if len(inside := u[self.spinodals.system.curvature.margin(states) < _CLEARLY_CONCAVE]):
+        u, margins = self.spinodals.margins_along(self.pieces)
+        if len(inside := u[margins < _CLEARLY_CONCAVE]):
             raise BrokenBoundary(self.equations, inside[np.abs(inside[:, TAU] - 0.5).argmin()])
 
     def _with_near_misses(self, points: Array, closely: bool) -> tuple[Array, Array]:

@@ -9,7 +9,7 @@ from ...errors import ConvergenceError
 from ...numerics.autodiff import Array
 from ...numerics.continuation import PATH_LENGTH, TAU, Branch, Tracer, Z, already_traced, density_runs_away, dips
 from ...numerics.newton import largest_logit_step, newton
-from .coexistence import Coexistence
+from .coexistence import Coexistence, Y
 from .curvature import Curvature
 from .paths import LiquidEnds
 from .scan import GRID, Scan
@@ -82,6 +82,13 @@ class SpinodalMap:
         self.scan = scan
         self.system = Spinodal(scan.equations)
         self.margins = self.system.curvature.margin(scan.states)
+
+    def margins_along(self, pieces: list[Array]) -> tuple[Array, Array]:
+        """The pieces' rows of the coexistence equations as one array, and the margin of each row's feed."""
+        equations = self.scan.equations
+        u = np.concatenate([np.empty((0, equations.size)), *pieces])
+        states = equations.mixture.at_packing(u[:, Z], u[:, Y], *equations.conditions(u))
+        return u, self.system.curvature.margin(states)
 
     @cached_property
     def close_calls(self) -> list[float]:

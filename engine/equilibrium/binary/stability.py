@@ -8,7 +8,6 @@ from scipy.special import expit, logsumexp
 
 from ...numerics.autodiff import Array
 from ...numerics.continuation import TAU, Z
-from ..chains import ChainFractions
 from ..compiled import CompiledModel, States
 from ..saturation import fluid_critical_point, solvents_of
 from .coexistence import DISTANCE, Y_SHADOW, Z_SHADOW, Coexistence, Y
@@ -166,8 +165,7 @@ def _vapours(equations: Coexistence, feed: States, trial: States, tau: Array) ->
     """The gas that the shortest chains would form, which no trial with the feed's distribution resembles."""
     mixture, lightest = equations.mixture, trial[np.arange(len(tau)), trial.y.argmin(axis=1)]
     # Where the solvent alone has no vapour, it may have one with those chains.
-    first, second = (ChainFractions(chains.M[:1], np.zeros(1)) for chains in mixture.chains)
-    starts = (mixture, lightest.z), (CompiledModel(mixture.model, (first, second)), np.zeros(len(tau)))
+    starts = (mixture, lightest.z), (mixture.shortest_chains(), np.zeros(len(tau)))
     return [_vapour_from(equations, feed, start, z, tau) for start, z in starts]
 
 
