@@ -18,6 +18,16 @@ def test_no_cloud_point_is_given_where_the_diagram_is_not_computed():
     assert any(zone.label == "not computed" and zone.high == WIDE[1] for zone in result.charts[0].zones)
     assert "on cooling" in result.answer
     assert "on heating" not in result.answer
+    assert "do not rely" not in result.answer
+
+
+def test_a_state_where_the_diagram_is_not_computed_is_explained_and_doubted():
+    answer = in_units(solution("PS", SchulzFlory(300, 10), "methylcyclohexane", "pcsaft", 523.15).answer)
+    assert "on heating above" in answer
+    assert (
+        "At 523.15 K it is probably two phases, but within the error. "
+        "The diagram could not be computed there, so do not rely on that" in answer
+    )
 
 
 def test_a_kink_is_not_the_bottom_of_the_cloud_curve():

@@ -33,6 +33,7 @@ _ANYWHERE, _ANY_MELT, _BEYOND, _BEYOND_FOR_BLENDS = (220.0, 600.0), (293.0, 533.
 _LOWEST_PRESSURE, _OTHER_BRANCH = 1e5, 90.0
 # How close in K a cloud point of unknown error casts doubt, and the Đ from which a distribution's shape is tested.
 _NEAR, _BROAD = 10.0, 3.0
+_UNCUT = (-np.inf, np.inf)
 
 
 @lru_cache(maxsize=64)
@@ -213,15 +214,15 @@ def _shape_warning(case: Case, clouds: list[CloudPoint], errors: list[float | No
     return [f"The distribution's shape matters here: {other}. A GPC trace would settle it."] if moved else []
 
 
-def answer_for_feed(
-    case: Case, result: Result, by_pressure: bool, reach: tuple[float, float] = (-np.inf, np.inf)
-) -> None:
+def answer_for_feed(case: Case, result: Result, by_pressure: bool, reach: tuple[float, float] = _UNCUT) -> None:
     """Set the sentence and its figures. `by_pressure` leads with the cloud pressure at the user's temperature.
 
-    Beyond `reach`, in Pa or K, the diagram was cut, and no cloud point is trusted.
+    Beyond `reach`, in Pa or K, the diagram was cut. A cloud point there is given only to a user who stands there too.
     """
     conditions, rating, phases = case.conditions, case.page_record.rating(case), _phases(case)
     count = len(phases) or None
+    if is_in_the_cut := not reach[0] <= (conditions.p if by_pressure else conditions.T) <= reach[1]:
+        reach = _UNCUT
     first, second = (part.name for part in case.subject.parts)
     Mw = own_sample(case).Mw
     mixture = f"{percent(conditions.w)} {second}{f' of {grams_per_mole(Mw)}' if Mw else ''} in {first}"
@@ -269,6 +270,8 @@ def answer_for_feed(
         doubt = "within the error" if error else "close to a boundary whose error is not known"
         state = f"probably {state}, but {doubt}"
     result.answer = verdict + (f". At {where} it is {state}" if clauses else "")
+    if is_in_the_cut and phases:
+        result.answer += ". The diagram could not be computed there, so do not rely on that"
     if any(phase.would_boil for phase in phases):
         result.answer += f". At this pressure {first} would boil off"
     result.figures = figures | {f"At {where}": state.split(",")[0].capitalize()}
