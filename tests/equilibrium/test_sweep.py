@@ -56,7 +56,7 @@ HARD_SYSTEMS = {
     110822: "a boundary that breaks off just short of the solvent's end",
     111274: "a gap that runs off the grid, with its rich end next to the spinodal",
     131856: "a shadow between two trial compositions, one of them next to a maximum",
-    132116: "a shadow of the farthest tail, too dense to start from",
+    132116: "a dilute feed whose shadow is a melt too cold to have a density",
     134783: "stable dilute feeds that the scan's estimate calls unstable",
     135038: "a cloud curve that runs into the spinodal of a cold melt",
     136506: "a spinodal with a very sharp tip",
